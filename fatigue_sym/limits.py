@@ -1,0 +1,17 @@
+"""Sizes past real use. Input beyond them is refused at once, by name."""
+
+DIGITS = 10_000
+"""Digits that can be asked for, or typed in one number."""
+EXPONENT = 100_000
+"""The greatest power of ten in any number or result."""
+EXPRESSION_LENGTH = 100_000
+NESTING = 100
+CALLS = 5_000
+"""Calls of a sheet's own functions in one step, nested calls included."""
+CELLS = 200_000
+"""Results in one sheet, counting each cell of a table."""
+SERIES_TERMS = 100_000
+SHEET_BYTES = 5_000_000
+SAMPLES = 10**10
+SYMBOLIC_SECONDS = 5.0
+"""The time that SymPy gets for one proof, simplification or closed form."""

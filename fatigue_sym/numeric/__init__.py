@@ -1,0 +1,1 @@
+"""Evaluators: float64 arrays, and balls that enclose a value to any number of digits."""

@@ -1,0 +1,198 @@
+"""Finding every zero of a function in an interval, by bisection on enclosures."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from flint import arb
+
+from fatigue_sym.numeric.balls import (
+    Ball,
+    Missing,
+    Value,
+    as_fraction,
+    exact,
+    is_ball,
+    leniently,
+    precision,
+    shown,
+    sign_of,
+    two_to,
+    unsettled,
+)
+
+Function = Callable[[Ball], Value]
+_FAR = 104
+"""An unbounded search reaches to 2^104, about 10^31."""
+_OFF_CENTRE = 0.4921875  # Roots like round numbers, so cuts avoid them.
+
+
+@dataclass(frozen=True)
+class Zero:
+    place: Ball
+    kind: str
+    """"root"; "break" for a jump or a pole; "edge" of the domain; or "unclear", where it comes near zero."""
+
+
+class _Piece(NamedTuple):
+    low: Ball
+    high: Ball
+    trend: int
+    """1 or -1 where the function is monotone; 0 where the search gave up."""
+
+
+def _first_cuts(low: Value, high: Value) -> list[Ball]:
+    if is_ball(low) and is_ball(high):
+        return [arb(low).lower(), arb(high).upper()]
+    ladder = [3 * two_to(power) for power in range(-5, _FAR, 4)]
+    cuts = [-rung for rung in reversed(ladder)] + ladder
+    first = [arb(low).lower()] if is_ball(low) else []
+    last = [arb(high).upper()] if is_ball(high) else []
+    return first + [c for c in cuts if all(c > f for f in first) and all(c < end for end in last)] + last
+
+
+def _doubtful_pieces(value: Function, slope: Function, cuts: list[Ball], depth: int) -> list[_Piece]:
+    """The pieces that may hold a zero, in order."""
+    pieces = []
+    queue = deque((low, high, 0) for low, high in pairwise(cuts))
+    budget = 6000
+    while queue:
+        low, high, level = queue.popleft()
+        budget -= 1
+        span = low.union(high)
+        height = value(span)
+        if sign_of(height) or (isinstance(height, Missing) and height.is_certain):
+            continue
+        middle = (low + (high - low) * _OFF_CENTRE).mid()
+        is_noise = False
+        if is_ball(height):
+            steepness, centre = slope(span), value(middle)
+            if trend := sign_of(steepness):
+                if sign_of(value(low)) * sign_of(value(high)) <= 0:
+                    pieces.append(_Piece(low, high, trend))
+                continue
+            if is_ball(steepness) and is_ball(centre) and sign_of(centre + steepness * (span - middle)):
+                continue
+            is_noise = is_ball(centre) and not sign_of(centre) and arb(height).rad() <= 2 * arb(centre).rad()
+        is_narrow = high - low < two_to(-precision() // 3) * abs(middle)
+        if is_noise or is_narrow or level > depth or budget < 0:
+            pieces.append(_Piece(low, high, 0))
+        else:
+            queue += [(low, middle, level + 1), (middle, high, level + 1)]
+    return sorted(pieces, key=lambda piece: as_fraction(piece.low))
+
+
+def _merged(pieces: list[_Piece]) -> list[_Piece]:
+    runs: list[_Piece] = []
+    for piece in pieces:
+        if runs and runs[-1].high == piece.low and runs[-1].trend == piece.trend:
+            piece = _Piece(runs.pop().low, piece.high, piece.trend)
+        runs.append(piece)
+    return runs
+
+
+def refine(value: Function, low: Ball, high: Ball, trend: int) -> Ball:
+    """A narrow ball around the place between two exact ends where the function changes sign."""
+    if low <= 0 <= high and value(arb(0)) == 0:
+        return arb(0)
+    left, right = low, high
+    (previous, before), (x, height) = ((end, value(end)) for end in (low, high))
+    if before == 0 or height == 0:
+        return low if before == 0 else high
+    if is_ball(before) and not sign_of(before):
+        (previous, before), (x, height) = (x, height), (previous, before)
+    steps = deque([high - low] * 2, maxlen=2)
+    for _ in range(3 * precision() + 1000):
+        if not sign_of(height):
+            break
+        guess = (left + right).mid() / 2
+        if is_ball(before) and is_ball(height) and before != height:
+            secant = (x - arb(height).mid() * (x - previous) / arb(height - before).mid()).mid()
+            if left <= secant <= right and abs(secant - x) < steps[0] / 2:
+                guess = secant
+        steps.append(abs(guess - x))
+        if steps[-1] <= abs(x) * two_to(2 - precision()):
+            break
+        previous, before, x, height = x, height, guess, value(guess)
+        left, right = (left, x) if sign_of(height) == trend else (x, right) if sign_of(height) else (left, right)
+    if height == 0:
+        return x
+    reach = (abs(x) if x != 0 else high - low) * two_to(3 - precision())
+    if is_ball(height) and is_ball(before) and before != height:
+        reach += (abs(height * (x - previous) / (height - before)) * 1.25).abs_upper()
+    while True:
+        below, above = (x - reach).lower().max(low), (x + reach).upper().min(high)
+        is_below = below == low or sign_of(value(below)) == -trend
+        if is_below and (above == high or sign_of(value(above)) == trend):
+            return below.union(above)
+        reach *= 4
+
+
+def _classified(value: Function, low: Ball, high: Ball) -> Zero:
+    """What a stretch holds on which the function could not be shown to be monotone."""
+    first, last = value(low), value(high)
+    if sign_of(first) * sign_of(last) < 0:
+        place = refine(value, low, high, sign_of(last))
+        there = value(place)
+        ends = [arb(end).abs_lower() for end in (first, last) if is_ball(end)]
+        is_root = is_ball(there) and all(arb(there).abs_upper() * 64 <= end for end in ends)
+        return Zero(place, "root" if is_root else "break")
+    span = low.union(high)
+    if high - low < two_to(-20) * (1 + abs(span.mid())):
+        simple = as_fraction(span).limit_denominator(10**6)
+        for candidate in (exact(Fraction(0)), exact(simple)):
+            if span.overlaps(arb(candidate)) and value(candidate) == 0:
+                return Zero(arb(candidate), "root")
+        if not is_ball(value(span)):
+            return Zero(span, "edge")
+    return Zero(span, "unclear")
+
+
+def zeros(value: Function, slope: Function, low: Value, high: Value, depth: int) -> list[Zero]:
+    """All zeros between two ends, in order. `depth` limits the halvings that chase one towards x = 0."""
+    with leniently():
+        found = [
+            Zero(refine(value, run.low, run.high, run.trend), "root") if run.trend else _classified(value, *run[:2])
+            for run in _merged(_doubtful_pieces(value, slope, _first_cuts(low, high), depth))
+        ]
+    return [zero for index, zero in enumerate(found) if not index or not zero.place.overlaps(found[index - 1].place)]
+
+
+def sampled_zeros(value: Function, low: Value, high: Value) -> list[Zero]:
+    """The changes of sign on a grid, for a function too costly to enclose. It can miss two close together."""
+    cuts = _first_cuts(low, high)
+    if len(cuts) == 2:
+        cuts = [(cuts[0] + (cuts[1] - cuts[0]) * index / 16).mid() for index in range(17)]
+    heights = [value(cut) for cut in cuts]
+    if failure := next((h for h in heights if isinstance(h, Missing) and not h.is_certain), None):
+        raise failure
+    signed = [(cut, height) for cut, height in zip(cuts, heights, strict=True) if not isinstance(height, Missing)]
+    found = [Zero(cut, "root") for cut, height in signed if height == 0]
+    runs = [list(run) for _, run in groupby((p for p in signed if p[1] != 0), key=lambda p: sign_of(p[1]))]
+    return found + [
+        _classified(value, before[-1][0], after[0][0])
+        for before, after in pairwise(runs)
+        if not any(before[-1][0] < zero.place < after[0][0] for zero in found)
+    ]
+
+
+def only_root(found: list[Zero], low: Value, high: Value) -> Ball:
+    roots = [zero.place for zero in found if zero.kind == "root"]
+    is_bounded = is_ball(low) and is_ball(high)
+    where = f"between {shown(low)} and {shown(high)}" if is_bounded else f"within ±{math.ldexp(1, _FAR):.0e}"
+    if len(roots) > 1:
+        listed = ", ".join(map(shown, sorted(roots, key=lambda root: abs(float(root)))[:4]))
+        raise Missing(f"the equation has several roots {where} ({listed}); give a bracket around one")
+    if unclear := [zero for zero in found if zero.kind == "unclear"]:
+        raise unsettled(f"cannot tell whether the equation has a root near {shown(unclear[0].place)}")
+    if not roots:
+        jumps = [zero for zero in found if zero.kind == "break"]
+        note = f" (it only jumps across zero, at {shown(jumps[0].place)})" if jumps else ""
+        raise Missing(f"the equation has no root {where}{note}")
+    return roots[0]

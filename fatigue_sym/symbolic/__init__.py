@@ -1,0 +1,1 @@
+"""Expressions: reading them, their units, their derivatives, SymPy and LaTeX. Nothing here knows of fatigue."""
