@@ -1,0 +1,1 @@
+"""Sheets: one TOML file for a calculation, its audit and its report."""

@@ -1,0 +1,62 @@
+"""A given with a new value, as `--set` makes it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from fatigue_sym.errors import ReadError, UnitError, quoted
+from fatigue_sym.sheet.entries import Given, read_given
+from fatigue_sym.sheet.quantities import Quantity
+from fatigue_sym.symbolic.units import describe
+
+
+def changed(given: Given, value: Any) -> Given:
+    """The given with a new value. It keeps its unit and uncertainty unless the value names new ones."""
+    value = value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple | range) else value
+    if isinstance(value, str):
+        value = _as_list(value, given) or value
+    new = read_given(given.name, value)
+    if new.is_mode and not given.is_mode:
+        raise ReadError(f"{quoted(value)} is not a number")
+    unit = new.unit or given.unit
+    if (unit / given.unit).dimension():
+        raise UnitError(f"it is in {describe(given.unit)}, so it cannot be set in {unit}")
+    old_spreads = [item.spread and replace(item.spread, unit=item.spread.unit or given.unit) for item in given.items]
+    if len(set(old_spreads)) == 1:
+        old_spreads = old_spreads[:1] * len(new.items)
+    elif len(old_spreads) != len(new.items) and not all(item.spread for item in new.items):
+        raise ReadError("its items differ in uncertainty, so give each new item its own")
+    has_spread = any(item.spread for item in new.items)
+    items = tuple(
+        Quantity(item.numeral, unit, item.spread if has_spread else old_spreads[index])
+        for index, item in enumerate(new.items)
+    )
+    labels = new.labels or (given.labels if len(items) == len(given.items) and not given.is_mode else ())
+    result = replace(
+        given,
+        items=items,
+        unit=unit,
+        axis=new.axis and (given.axis or new.axis),
+        labels=labels,
+        is_mode=new.is_mode,
+        is_half_width=given.is_half_width and not has_spread,
+        exact=(all(given.exact),) * len(items),
+    )
+    result.inputs()
+    return result
+
+
+def _as_list(text: str, given: Given) -> list[str] | None:
+    """The items of "[16, 20] MPa", "16, 20, 25" or "heavy,light"; None if the text is one value."""
+    if bracketed := re.fullmatch(r"\s*\[(.*)\](.*)", text):
+        parts = re.split(";" if ";" in text else ",", bracketed[1])
+        return [f"{part.strip().strip(chr(34) + chr(39))} {bracketed[2]}".strip() for part in parts if part.strip()]
+    if re.fullmatch(r"[^,]*\d,\d[^,]*", text) and given.axis:
+        raise ReadError(f"{quoted(text)} may be a list or a decimal; write [16, 20] or 16.2")
+    if ";" in text or ", " in text or ("," in text and (given.axis or given.is_mode)):
+        return _as_list(f"[{text}]", given)
+    return None
+
+

@@ -1,0 +1,163 @@
+"""All that a sheet's file says, read and checked for form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from fatigue_sym.catalogue import FORMULAS
+from fatigue_sym.errors import RangeError, ReadError, located, quoted, suggest
+from fatigue_sym.sheet.changes import changed
+from fatigue_sym.sheet.data_givens import DataFiles, is_from_file
+from fatigue_sym.sheet.entries import Given, Step, read_given, read_step
+from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, tables, texts
+from fatigue_sym.symbolic.latex_reader import Vocabulary, read_latex
+from fatigue_sym.symbolic.latex_symbols import default_symbol, symbols_for
+from fatigue_sym.symbolic.nodes import Node
+from fatigue_sym.symbolic.numerals import as_numeral
+from fatigue_sym.symbolic.reader import read_expression, read_name
+
+FORMAT = 1
+SHEET_KEYS = (
+    *("format", "title", "text", "sources", "log_base", "results", "leaves_out"),
+    *("given", "steps", "correlation", "limit", "printed", "identity", "unchecked", "report"),
+)
+REPORT_KEYS = ("outputs", "decimal_comma", "sensitivities", "figures")
+
+
+@dataclass
+class Content:
+    document: Mapping[str, Any]
+    folder: Path
+    givens: dict[str, Given] = field(default_factory=dict)
+    steps: dict[str, Step] = field(default_factory=dict)
+    limits: dict[str, Node] = field(default_factory=dict)
+    correlations: dict[tuple[str, str], float] = field(default_factory=dict)
+    symbols: dict[str, str] = field(default_factory=dict)
+    changed: set[str] = field(default_factory=set)
+    replaced_steps: list[str] = field(default_factory=list)
+    """Steps that a change has turned into givens. They stay among the results."""
+    warnings: list[str] = field(default_factory=list)
+    data_files: list[Path] = field(default_factory=list)
+
+    @property
+    def log_base(self) -> int | None:
+        return 10 if self.document.get("log_base") == 10 else None
+
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.symbols, [name for name, step in self.steps.items() if step.parameters is not None])
+
+    def names(self, table: Mapping[str, Any], key: str) -> list[str]:
+        """A list of the sheet's givens and steps, as under `results`."""
+        with located(key):
+            names = [read_name(name) for name in texts(table, key)]
+            for name in names:
+                self.check_is_value(name)
+        return names
+
+    def check_is_value(self, name: str) -> None:
+        if name in self.steps and self.steps[name].parameters is not None:
+            raise ReadError(f"'{name}' is a function; call it, as in {name}(…)")
+        if name not in self.givens and name not in self.steps:
+            cure = {"e": "; write exp(1) for Euler's number"}.get(name) or suggest(name, [*self.givens, *self.steps])
+            cure = f"; it is a formula of the catalogue, so call it: {name}(…)" if name in FORMULAS else cure
+            raise ReadError(f"unknown name '{name}'{cure}")
+
+
+def read_content(document: Mapping[str, Any], folder: Path, changes: Mapping[str, Any]) -> Content:
+    """The sheet, with the changes to its givens made. Changes to its steps need their units, and come later."""
+    if optional(document, "format", FORMAT) > FORMAT:
+        raise ReadError(f"it has format {document['format']}, which needs a later version of fatigue-sym")
+    check_keys(document, SHEET_KEYS)
+    for key in ("title", "text"):
+        optional(document, key, "")
+    for key in ("sources", "leaves_out"):
+        texts(document, key)
+    if document.get("log_base", "e") not in (10, "e"):
+        raise ReadError("log_base must be 10 or \"e\"")
+    with located("[report]"):
+        check_keys(optional(document, "report", dict[str, Any]()), REPORT_KEYS)
+    content = Content(document, folder)
+    _read_givens(content, changes)
+    for key, entry in optional(document, "steps", dict[str, Any]()).items():
+        with located(f"step {key}"):
+            step = read_step(key, entry)
+            if step.name in content.givens or step.name in content.steps:
+                raise ReadError(f"'{step.name}' is defined twice")
+            content.steps[step.name] = step
+    entries: dict[str, Given | Step] = {**content.givens, **content.steps}
+    content.symbols = symbols_for(entries, {n: e.about.symbol for n, e in entries.items() if e.about.symbol})
+    _read_latex_steps(content)
+    _read_limits(content)
+    _read_correlations(content)
+    return content
+
+
+def _read_givens(content: Content, changes: Mapping[str, Any]) -> None:
+    entries = {}
+    for key, entry in optional(content.document, "given", dict[str, Any]()).items():
+        with located(f"given {key}"):
+            if read_name(key) in entries:
+                raise ReadError("it is defined twice")
+            entries[read_name(key)] = entry
+    files = DataFiles(content.folder, content.givens)
+    # A given from a file may take its settings from the others.
+    for name in sorted(entries, key=lambda name: is_from_file(entries[name])):
+        with located(f"given {name}"):
+            entry = entries[name]
+            content.givens[name] = files.given(name, entry) if is_from_file(entry) else read_given(name, entry)
+        if name in changes:
+            with located(f"setting {name}"):
+                new = changed(content.givens[name], changes[name])
+            if [item.to(new.unit).numeral.value for item in content.givens[name].items] != [i.numeral.value for i in new.items]:
+                content.changed.add(name)
+            content.givens[name] = new
+    content.givens = {name: content.givens[name] for name in entries}
+    content.correlations |= files.correlations()
+    content.warnings += files.warnings
+    content.data_files = files.paths
+
+
+def _read_latex_steps(content: Content) -> None:
+    written = [step for step in content.steps.values() if step.latex]
+    vocabulary = content.vocabulary() if written else Vocabulary({})
+    for step in written:
+        own = {name: content.symbols.get(name) or default_symbol(name) for name in step.parameters or ()}
+        with located(f"step {step.name}"):
+            body = read_latex(step.latex, vocabulary.extended(own) if own else vocabulary, step.name)
+        content.steps[step.name] = replace(step, body=body)
+
+
+def _read_limits(content: Content) -> None:
+    for number, table in enumerate(tables(content.document, "limit"), 1):
+        with located(f"limit {table.get('name', number)}"):
+            check_keys(table, ("name", "holds"))
+            text = of_kind(required(table, "holds"), str, "'holds'")
+            name, condition = optional(table, "name", text), read_expression(text)
+            if condition.op not in ("<", "<=", ">", ">="):
+                raise ReadError(f"'holds' must be one inequality, such as \"strength > stress\", not {quoted(text)}")
+            if name in content.limits:
+                raise ReadError("two limits have this name")
+            content.limits[name] = condition
+
+
+def _read_correlations(content: Content) -> None:
+    for number, table in enumerate(tables(content.document, "correlation"), 1):
+        with located(f"correlation {number}"):
+            check_keys(table, ("between", "r"))
+            names = [read_name(name) for name in texts(table, "between")]
+            r = float(as_numeral(required(table, "r")).value)
+            if len(names) < 2 or len(set(names)) < len(names):
+                raise ReadError("'between' must name two or more different givens")
+            if abs(r) > 1:
+                raise RangeError(f"the correlation of {' and '.join(names)} must lie between -1 and 1, not {r:g}")
+            for name in names:
+                content.check_is_value(name)
+                if name not in content.givens or content.givens[name].axis or not content.givens[name].inputs():
+                    raise ReadError(f"'{name}' cannot be correlated: it must be one given number with an uncertainty")
+            for pair in ((a, b) for index, a in enumerate(names) for b in names[index + 1 :]):
+                if pair in content.correlations or pair[::-1] in content.correlations:
+                    raise ReadError(f"the correlation of {pair[0]} and {pair[1]} is given twice")
+                content.correlations[pair] = r

@@ -1,0 +1,223 @@
+"""The givens and steps of a sheet, read from their tables."""
+
+from __future__ import annotations
+
+import math
+import re
+import statistics
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from fatigue_sym.catalogue import load_modes
+from fatigue_sym.errors import ReadError, UnitError, located, quoted, suggest
+from fatigue_sym.sheet.quantities import Quantity, Spread, read_quantity, read_spread
+from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, texts
+from fatigue_sym.symbolic.functions import RESERVED_CALLS
+from fatigue_sym.symbolic.latex_symbols import checked_symbol
+from fatigue_sym.symbolic.nodes import ZERO, Node
+from fatigue_sym.symbolic.numerals import Numeral, as_numeral
+from fatigue_sym.symbolic.reader import read_expression, read_name
+from fatigue_sym.symbolic.units import PLAIN, Unit, describe, read_unit
+from fatigue_sym.uncertainty.distributions import DISTRIBUTIONS, HALF_WIDTHS, Input
+from fatigue_sym.uncertainty.estimate import short
+
+ABOUT_KEYS = ("symbol", "note", "holds_for", "heading", "text", "source", "beside")
+_SPREAD_KEYS = ("u", "half_width", "distribution", "dof", "readings")
+GIVEN_KEYS = ("value", "unit", *_SPREAD_KEYS, "exact", "rounded", "axis", "labels", *ABOUT_KEYS)
+STEP_KEYS = ("expr", "latex", "unit", "inputs_in", *ABOUT_KEYS)
+
+
+@dataclass(frozen=True)
+class About:
+    """What a given or a step says besides its value."""
+
+    symbol: str = ""
+    note: str = ""
+    heading: str = ""
+    text: str = ""
+    source: str = ""
+    holds_for: Mapping[str, Quantity] = field(default_factory=dict)
+    beside: tuple[Quantity, str] | None = None
+    """A value to show it beside, such as a test result, and what that is."""
+
+    @classmethod
+    def read(cls, table: Mapping[str, Any]) -> About:
+        words = {key: optional(table, key, "") for key in ("symbol", "note", "heading", "text", "source")}
+        words["symbol"] = words["symbol"] and checked_symbol(words["symbol"])
+        with located("holds_for"):
+            holds_for = {read_name(k): read_quantity(v) for k, v in optional(table, "holds_for", dict[str, Any]()).items()}
+        beside = None
+        if "beside" in table:
+            other = table["beside"] if isinstance(table["beside"], dict) else {"value": table["beside"]}
+            check_keys(other, ("value", "note"))
+            beside = (read_quantity(required(other, "value")), optional(other, "note", "reference"))
+        return cls(**words, holds_for=holds_for, beside=beside)
+
+
+@dataclass(frozen=True)
+class Given:
+    name: str
+    items: tuple[Quantity, ...]
+    """All in `unit`."""
+    unit: Unit = PLAIN
+    axis: str | None = None
+    """The axis that a list runs along."""
+    labels: tuple[str, ...] = ()
+    is_mode: bool = False
+    distribution: str = "normal"
+    is_half_width: bool = False
+    dof: float = math.inf
+    exact: tuple[bool, ...] = ()
+    """For each item, whether an audit takes it as exact."""
+    about: About = field(default_factory=About)
+
+    def variable(self, index: int) -> str:
+        return f"{self.name}[{index}]" if self.axis else self.name
+
+    def label(self, index: int) -> str:
+        return self.labels[index] if self.labels else self.items[index].numeral.text
+
+    def u(self, index: int) -> float | None:
+        item = self.items[index]
+        if item.spread is None:
+            return None
+        return item.spread.around(item.numeral.value, self.unit) / (HALF_WIDTHS[self.distribution] if self.is_half_width else 1)
+
+    def inputs(self) -> list[Input]:
+        try:
+            return [
+                Input(self.variable(index), self.name, float(item.numeral.value), u, self.distribution, self.dof)
+                for index, item in enumerate(self.items)
+                if (u := self.u(index)) is not None
+            ]
+        except OverflowError:
+            raise ReadError("an uncertain value must lie within ±1e150") from None
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    body: Node = ZERO
+    parameters: tuple[str, ...] | None = None
+    """Those of a function."""
+    latex: str = ""
+    unit: Unit | None = None
+    inputs_in: Mapping[str, Unit] | None = None
+    about: About = field(default_factory=About)
+
+
+def _unit(table: Mapping[str, Any]) -> Unit | None:
+    return read_unit(optional(table, "unit", "")) if "unit" in table else None
+
+
+def _is_word(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.match(r"\s*[^\W\d]", value)) and not re.match(r"\s*inf\b", value)
+
+
+def read_given(name: str, entry: Any) -> Given:
+    table = entry if isinstance(entry, dict) else {"value": entry}
+    check_keys(table, GIVEN_KEYS)
+    if "readings" in table:
+        return _from_readings(name, table)
+    value = required(table, "value")
+    values = value if isinstance(value, list) else [value]
+    if not values or any(isinstance(item, list | dict) for item in values):
+        raise ReadError("a list must hold one or more numbers; for a table, give each of its axes a list")
+    axis = optional(table, "axis", name) if isinstance(value, list) else None
+    given = Given(name, (), axis=axis, labels=texts(table, "labels"), about=About.read(table))
+    if all(map(_is_word, values)):
+        try:
+            codes = load_modes.mode.coded(values)
+        except ReadError as error:
+            raise ReadError(f"it is no number, and a formula belongs in [steps]; {error}") from None
+        labels = tuple(load_modes.mode.choices[code - 1] for code in codes)
+        items = tuple(Quantity(as_numeral(code), PLAIN) for code in codes)
+        return replace(given, items=items, labels=labels, is_mode=True, exact=(True,) * len(items))
+    if given.labels and len(given.labels) != len(values):
+        raise ReadError(f"there are {len(given.labels)} labels for {len(values)} values")
+    items, unit = _in_one_unit([read_quantity(item) for item in values], _unit(table))
+    is_exact, is_rounded = optional(table, "exact", False), optional(table, "rounded", False)
+    if is_exact and is_rounded:
+        raise ReadError("it cannot be both exact and rounded")
+    is_rounded = is_rounded or table.get("exact") is False
+    is_exact = is_exact or table.get("rounded") is False
+    exact = tuple(is_exact or (type(item) is int and not unit and not is_rounded) for item in values)
+    return _with_spread(replace(given, items=items, unit=unit, exact=exact), table)
+
+
+def _in_one_unit(items: list[Quantity], stated: Unit | None) -> tuple[tuple[Quantity, ...], Unit]:
+    named = [item.unit for item in items if item.unit is not None]
+    unit = stated if stated is not None else named[0] if named else PLAIN
+    if len(set(named)) > 1 and stated is None and len(named) < len(items):
+        raise UnitError("the list mixes units with bare numbers; give each item its unit")
+    return tuple(item.to(unit) for item in items), unit
+
+
+def _with_spread(given: Given, table: Mapping[str, Any]) -> Given:
+    keys = [key for key in ("u", "half_width") if key in table]
+    if len(keys) + any(item.spread for item in given.items) > 1:
+        raise ReadError("it has two uncertainties; keep one of ±, u and half_width")
+    is_half_width = keys == ["half_width"]
+    distribution = optional(table, "distribution", "uniform" if is_half_width else "normal").strip().lower()
+    distribution = {"rectangular": "uniform", "gaussian": "normal"}.get(distribution, distribution)
+    if distribution not in DISTRIBUTIONS:
+        raise ReadError(f"unknown distribution {quoted(distribution)}{suggest(distribution, DISTRIBUTIONS)}")
+    if is_half_width and distribution not in HALF_WIDTHS:
+        raise ReadError(f"a {distribution} distribution has no half_width; give u")
+    dof = float(as_numeral(table.get("dof", math.inf)).value)
+    if not dof > 0:
+        raise ReadError("dof must be positive")
+    items = given.items
+    if keys:
+        spreads = table[keys[0]] if isinstance(table[keys[0]], list) else [table[keys[0]]] * len(items)
+        if len(spreads) != len(items):
+            raise ReadError(f"there are {len(spreads)} uncertainties for {len(items)} values")
+        items = tuple(replace(item, spread=read_spread(s, given.unit)) for item, s in zip(items, spreads, strict=True))
+    elif ("distribution" in table or "dof" in table) and not any(item.spread for item in items):
+        raise ReadError("a distribution or dof needs an uncertainty; add u or half_width")
+    given = replace(given, items=items, distribution=distribution, is_half_width=is_half_width, dof=dof)
+    given.inputs()
+    return given
+
+
+def _from_readings(name: str, table: Mapping[str, Any]) -> Given:
+    if clash := next((key for key in ("value", "u", "half_width", "dof") if key in table), None):
+        raise ReadError(f"readings give the value, u and dof by themselves; remove '{clash}'")
+    items, unit = _in_one_unit([read_quantity(r) for r in of_kind(table["readings"], list, "'readings'")], _unit(table))
+    values = [item.numeral.value for item in items if isinstance(item.numeral.value, Fraction) and not item.spread]
+    if len(values) < max(2, len(items)):
+        raise ReadError("readings must be two or more plain, finite numbers")
+    distribution = optional(table, "distribution", "t")
+    if distribution not in ("t", "normal"):
+        raise ReadError("the mean of readings has a t or a normal distribution")
+    mean, error = statistics.mean(values), math.sqrt(statistics.variance(values) / len(values))
+    item = Quantity(Numeral(mean, short(mean, 10), max(i.numeral.step for i in items)), unit, Spread(Fraction(error)))
+    law = "readings" if distribution == "t" else "normal"
+    exact = (optional(table, "exact", False),)
+    return Given(name, (item,), unit, distribution=law, dof=len(values) - 1, exact=exact, about=About.read(table))
+
+
+def read_step(key: str, entry: Any) -> Step:
+    table = entry if isinstance(entry, dict) else {"expr": entry}
+    check_keys(table, STEP_KEYS)
+    head = re.fullmatch(r"([^()]+)\((.*)\)\s*", key)
+    name = read_name(head[1] if head else key)
+    parameters = tuple(read_name(p) for p in head[2].split(",") if head[2].strip()) if head else None
+    if head and name in RESERVED_CALLS:
+        raise ReadError(f"'{name}' is a built-in function; choose another name")
+    if parameters and len(set(parameters)) < len(parameters):
+        raise ReadError("two parameters have the same name")
+    if ("expr" in table) == ("latex" in table):
+        raise ReadError("a step needs either expr or latex")
+    expr = table.get("expr", "0")
+    text = expr.text if isinstance(expr, Numeral) else str(expr) if type(expr) in (int, float) else expr
+    inputs_in = None
+    if "inputs_in" in table:
+        stated = optional(table, "inputs_in", dict[str, Any]())
+        inputs_in = {read_name(key): read_unit(of_kind(unit, str, "a unit")) for key, unit in stated.items()}
+    body = read_expression(of_kind(text, str, "an expression"))
+    if "latex" in table and not optional(table, "latex", "").strip():
+        raise ReadError("its latex is empty")
+    return Step(name, body, parameters, optional(table, "latex", ""), _unit(table), inputs_in, About.read(table))

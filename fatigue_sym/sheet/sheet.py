@@ -1,0 +1,235 @@
+"""The Sheet class, and where sheets come from."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from fatigue_sym import files, limits
+from fatigue_sym.errors import FatigueError, LimitError, ReadError, located, suggest
+from fatigue_sym.formulas import Formula, Variable
+from fatigue_sym.formulas.derived import simplified
+from fatigue_sym.formulas.equation import Equation
+from fatigue_sym.numeric import balls
+from fatigue_sym.numeric.digits import Digits, bits_for
+from fatigue_sym.sheet import bundled
+from fatigue_sym.sheet.calculation import Calculation
+from fatigue_sym.sheet.changes import changed
+from fatigue_sym.sheet.content import Content, read_content
+from fatigue_sym.sheet.entries import Given
+from fatigue_sym.sheet.quantities import Quantity
+from fatigue_sym.sheet.results import Run, Settings
+from fatigue_sym.sheet.seek import Solution, seek
+from fatigue_sym.sheet.staleness import stale_warnings
+from fatigue_sym.sheet.toml_text import read_toml
+from fatigue_sym.symbolic import nodes
+from fatigue_sym.symbolic.numerals import as_numeral
+from fatigue_sym.symbolic.reader import read_expression, read_name
+from fatigue_sym.uncertainty.estimate import Estimate, Progress, short
+from fatigue_sym.uncertainty.first_order import FirstOrder
+from fatigue_sym.uncertainty.methods import Propagation, propagate
+from fatigue_sym.uncertainty.sampling import Sampling
+from fatigue_sym.uncertainty.model import constant
+
+
+def load(source: str | os.PathLike[str]) -> Sheet:
+    """The sheet in a file, or the bundled derivation of that name."""
+    path = bundled.resolve(source)
+    with located(source), files.reading(path):
+        with path.open("rb") as stream:
+            data = stream.read(limits.SHEET_BYTES + 1)
+        if len(data) > limits.SHEET_BYTES:
+            raise LimitError(f"it is larger than the limit of {limits.SHEET_BYTES} bytes")
+        document = read_toml(files.decoded(data))
+    sheet = Sheet(document, folder=path.parent, name=str(source))
+    sheet.path, sheet.checksum = path, hashlib.sha256(data).hexdigest()
+    return sheet
+
+
+def loads(text: str, folder: str | os.PathLike[str] = ".") -> Sheet:
+    """The sheet in a text. Data files that it names are looked for in `folder`."""
+    sheet = Sheet(read_toml(text), folder=folder)
+    sheet.checksum = hashlib.sha256(text.encode()).hexdigest()
+    return sheet
+
+
+class Sheet:
+    """A calculation, checked and ready to run. `document` has the form of a sheet's TOML, as dictionaries."""
+
+    def __init__(
+        self,
+        document: Mapping[str, Any],
+        *,
+        folder: str | os.PathLike[str] = ".",
+        name: str = "",
+        changes: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.name, self.changes = name, dict(changes or {})
+        self.path: Path | None = None
+        self.checksum = hashlib.sha256(repr(document).encode()).hexdigest()
+        with self._located():
+            wanted = {read_name(key): value for key, value in self.changes.items()}
+            content = read_content(document, Path(folder), wanted)
+            self._calculation = Calculation(content)
+            if steps := {key: value for key, value in wanted.items() if key not in content.givens}:
+                self._replace_steps(content, steps)
+            self._check_references(content)
+        self.title: str = document.get("title") or Path(name).stem
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        if self.name:
+            with located(self.name):
+                yield
+        else:
+            yield
+
+    def _replace_steps(self, content: Content, changes: Mapping[str, Any]) -> None:
+        for name, value in changes.items():
+            with located(f"setting {name}"):
+                content.check_is_value(name)
+                step, unit = content.steps[name], self._calculation.tables[name].unit
+                old = Given(name, (Quantity(as_numeral(0), unit),), unit, exact=(False,), about=step.about)
+                try:
+                    content.givens[name] = changed(old, value)
+                except FatigueError:
+                    # What does not look like a number with a unit is taken as a new expression.
+                    if not isinstance(value, str) or not _is_expression(value):
+                        raise
+                    content.steps[name] = replace(step, body=read_expression(value), latex="", inputs_in=None)
+                else:
+                    del content.steps[name]
+                    content.replaced_steps.append(name)
+                content.changed.add(name)
+        self._calculation = Calculation(content)
+
+    def _check_references(self, content: Content) -> None:
+        if not (content.givens or content.steps or content.document.get("identity")):
+            raise ReadError("it has neither [given] nor [steps]")
+        content.names(content.document, "results")
+        for key in ("outputs", "sensitivities"):
+            content.names(content.document.get("report", {}), key)
+        for entry in (*content.givens.values(), *content.steps.values()):
+            with located(f"holds_for of {entry.name}"):
+                for name, stated in entry.about.holds_for.items():
+                    content.check_is_value(name)
+                    stated.to(self._calculation.tables[name].unit)
+            if entry.about.beside and entry.name in self._calculation.tables:
+                with located(f"beside of {entry.name}"):
+                    entry.about.beside[0].to(self._calculation.tables[entry.name].unit)
+
+    @property
+    def results(self) -> list[str]:
+        """The headline results: those under `results`, or else the steps that no other uses."""
+        calculation = self._calculation
+        content = calculation.content
+        steps = [name for name in calculation.order if name in calculation.tables]
+        used = {key.partition("@")[0] for name in steps for key in calculation.graphs[name].free}
+        return content.names(content.document, "results") or [name for name in steps if name not in used]
+
+    def set(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Sheet:
+        """A copy with new values for givens or steps, as `--set` makes it."""
+        content = self._calculation.content
+        merged = {**self.changes, **(changes or {}), **more}
+        sheet = Sheet(content.document, folder=content.folder, name=self.name, changes=merged)
+        sheet.path, sheet.checksum = self.path, self.checksum
+        return sheet
+
+    def run(
+        self,
+        digits: int = 15,
+        *,
+        method: str = "first-order",
+        samples: int | None = None,
+        seed: int = 0,
+        sampler: str = "sobol",
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> Run:
+        """Every step at the nominal inputs, to `digits` correct digits, with its uncertainty by `method`.
+
+        The methods are "first-order", "second-order", "monte-carlo" and "sobol". The last two stop by
+        themselves unless `samples` is given; `sampler` is "sobol" or "random".
+        """
+        bits_for(digits)
+        sampling = Sampling(samples, seed, sampler, threads, progress)
+        calculation = self._calculation
+        with self._located():
+            outcome = propagate(calculation.model, method, digits, sampling, calculation.margins)
+        self._add_givens(outcome, method, digits)
+        warnings = [*stale_warnings(calculation, outcome.nominal.values), *calculation.warnings, *outcome.warnings]
+        return Run(calculation, outcome, Settings(method, digits, seed, sampler, outcome.samples), warnings)
+
+    def _add_givens(self, outcome: Propagation, method: str, digits: int) -> None:
+        model = self._calculation.model
+        rule = FirstOrder(model)
+        with balls.working(bits_for(digits) + 44):
+            values = {name: Digits.of(balls.exact(value), digits) for name, value in model.values.items()}
+        for name, value in values.items():
+            slopes = outcome.nominal.slopes[name] = {name: 1.0} if name in rule.inputs else {}
+            spread = rule.inputs[name].u if slopes else 0.0
+            is_first_order = method == "first-order"
+            outcome.estimates[name] = rule.estimate(value, slopes) if is_first_order else Estimate(value, spread)
+
+    def solve(
+        self,
+        unknown: str,
+        target: Mapping[str, Any] | str,
+        *,
+        between: tuple[Any, Any] | None = None,
+        digits: int = 15,
+    ) -> Solution:
+        """The value of a given (or a step) at which a result meets its target: "life=10000 h" or {"life": 1e4}."""
+        with self._located():
+            solution = seek(self._calculation, unknown, target, between, digits)
+        found = [cell for cell in solution.cells if cell is not None]
+        content = self._calculation.content
+        if any(entry.about.holds_for for entry in (*content.givens.values(), *content.steps.values())):
+            moved = self.set({unknown: f"{found[0]} {solution.unit}"})
+            solution.warnings += stale_warnings(moved._calculation)
+        return solution
+
+    def formula(self, name: str) -> Formula:
+        """One result as a formula of the givens, for its symbolic derivatives, variance or inverse."""
+        calculation = self._calculation
+        content = calculation.content
+        with self._located():
+            if name not in calculation.cells:
+                raise ReadError(f"'{name}' is not a step with one value{suggest(name, calculation.cells)}")
+        single = [given for given in content.givens.values() if not given.axis and not given.is_mode]
+        graphs = {given.name: nodes.name(given.name) for given in single}
+        graphs |= {key: constant(value) for key, value in calculation.model.values.items() if key not in graphs}
+        for cell, node in calculation.cells.items():
+            graphs[cell] = nodes.bind(node, graphs)
+        graph = graphs[name]
+        inputs = tuple(
+            Variable(g.name, g.about.note, str(g.unit), symbol=content.symbols[g.name], default=g.items[0].numeral.text)
+            for g in single
+            if g.name in graph.free
+        )
+        step = name.partition("[")[0]
+        result = Variable(step, unit=str(calculation.tables[step].unit), symbol=content.symbols[step])
+        return Formula(Equation(name, result, inputs, lambda: simplified(graph, inputs), derived_graph=graph))
+
+    def __repr__(self) -> str:
+        content = self._calculation.content
+        return f"<Sheet {self.title!r}: {len(content.givens)} givens, {len(content.steps)} steps>"
+
+
+def _is_expression(text: str) -> bool:
+    try:
+        read_expression(text)
+    except ReadError:
+        return False
+    return True
+
+
+def calculation_of(sheet: Sheet) -> Calculation:
+    """For the rest of the package; not part of the public interface."""
+    return sheet._calculation

@@ -1,0 +1,1 @@
+"""Uncertainty: first and second order, Monte Carlo, Sobol indices and failure probability."""

@@ -1,0 +1,121 @@
+"""A calculation as the methods see it: named numbers, named expressions, and what is uncertain."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from fatigue_sym.errors import RangeError
+from fatigue_sym.numeric.array_functions import Array
+from fatigue_sym.symbolic import nodes
+from fatigue_sym.symbolic.nodes import INF, Node
+from fatigue_sym.uncertainty.distributions import Input
+
+_ROUNDING = 1e-10
+
+
+def constant(value: Fraction | float) -> Node:
+    if isinstance(value, float) and np.isinf(value):
+        return INF if value > 0 else nodes.neg(INF)
+    return nodes.number(Fraction(value))
+
+
+@dataclass
+class Model:
+    values: Mapping[str, Fraction | float]
+    cells: Mapping[str, Node]
+    """Each in terms of the values and of the cells before it."""
+    inputs: Sequence[Input] = ()
+    correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for group in self.groups:
+            _check_possible(self.correlation_matrix(group), [item.variable for item in group])
+
+    @cached_property
+    def groups(self) -> list[list[Input]]:
+        """The sets of inputs that correlations tie together."""
+        ties: dict[str, frozenset[str]] = {}
+        for pair in (pair for pair, r in self.correlations.items() if r):
+            joined = frozenset(pair).union(*(ties.get(name, ()) for name in pair))
+            ties |= dict.fromkeys(joined, joined)
+        return [[item for item in self.inputs if item.variable in group] for group in dict.fromkeys(ties.values())]
+
+    def correlation(self, first: str, second: str) -> float:
+        return 1.0 if first == second else self.correlations.get((first, second), self.correlations.get((second, first), 0))
+
+    def correlation_matrix(self, inputs: Sequence[Input]) -> Array:
+        return np.array([[self.correlation(a.variable, b.variable) for b in inputs] for a in inputs], dtype=float)
+
+    def inlined(self, free: Collection[str], known: Mapping[str, Fraction | float]) -> dict[str, Node]:
+        """Each cell that depends on the `free` variables, in terms of them alone. `known` has all the others."""
+        graphs = {name: nodes.name(name) for name in free}
+        for name, cell in self.cells.items():
+            if name not in free and any(used in graphs for used in cell.free):
+                parts = {used: graphs[used] if used in graphs else constant(known[used]) for used in cell.free}
+                graphs[name] = nodes.bind(cell, parts)
+        return {name: graph for name, graph in graphs.items() if name in self.cells}
+
+    @cached_property
+    def _mixers(self) -> list[tuple[list[int], Array]]:
+        """For each group, its rows and the matrix that turns independent normals into its correlated ones."""
+        mixers = []
+        for group in self.groups:
+            matrix = self.correlation_matrix(group)
+            for i, j in zip(*np.triu_indices(len(group), 1), strict=True):
+                matrix[i, j] = matrix[j, i] = _normal_correlation(group[i], group[j], matrix[i, j])
+            _check_possible(matrix, [item.variable for item in group])
+            spectrum, axes = np.linalg.eigh(matrix)
+            root = axes * np.sqrt(np.where(spectrum > 1e-14, spectrum, 0)) @ axes.T
+            mixers.append(([self.inputs.index(item) for item in group], root))
+        return mixers
+
+    def at(self, z: Array) -> list[Array]:
+        """The inputs at independent standard normal coordinates, a row for each."""
+        rows = list(z)
+        for indices, root in self._mixers:
+            for index, mixed in zip(indices, np.einsum("ij,j...->i...", root, z[indices]), strict=True):
+                rows[index] = mixed
+        return [item.at(row) for item, row in zip(self.inputs, rows, strict=True)]
+
+
+def _check_possible(matrix: Array, names: Sequence[str]) -> None:
+    if np.linalg.eigvalsh(matrix)[0] < -_ROUNDING:
+        raise RangeError(
+            f"the correlations among {', '.join(names)} are impossible together: no distribution has them "
+            "(their matrix is not positive semi-definite)"
+        )
+
+
+def _normal_correlation(first: Input, second: Input, r: float) -> float:
+    """The correlation of two normal variables that gives the inputs theirs (Nataf's model)."""
+    if not (r and first.u and second.u) or first.distribution == second.distribution == "normal":
+        return r
+    from scipy.optimize import brentq
+
+    z, weights = np.polynomial.hermite_e.hermegauss(64)
+    z, weights = z[abs(z) < 8], weights[abs(z) < 8] / weights.sum()
+
+    def standardised(item: Input, points: Array) -> Array:
+        on_nodes = item.at(z)
+        mean = weights @ on_nodes
+        return (item.at(points) - mean) / np.sqrt(weights @ (on_nodes - mean) ** 2)
+
+    def achieved(rho: float) -> float:
+        mixed = rho * z[:, None] + np.sqrt(1 - rho**2) * z
+        return float((weights * standardised(first, z)) @ standardised(second, mixed) @ weights)
+
+    least, most = achieved(-1), achieved(1)
+    if least < r < most and abs(r) < 1:
+        return float(brentq(lambda rho: achieved(rho) - r, -1, 1))
+    # Unlike distributions cannot reach ±1, which then means that they move together.
+    if abs(r) == 1 or least - 1e-3 < r < most + 1e-3:
+        return float(np.sign(r))
+    raise RangeError(
+        f"the distributions of {first.variable} and {second.variable} allow a correlation "
+        f"from {least:.3f} to {most:.3f} only, not {r:g}"
+    )

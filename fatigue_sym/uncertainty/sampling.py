@@ -1,0 +1,93 @@
+"""Streams of sample points. A run has a fixed number of them, so threads cannot change its result."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from fatigue_sym import limits
+from fatigue_sym.errors import LimitError, ReadError, suggest
+from fatigue_sym.numeric.array_functions import Array, special
+from fatigue_sym.uncertainty.estimate import Progress
+
+STREAMS = 16
+"""Independent streams; the scatter among them gives the sampling error."""
+SAMPLERS = ("sobol", "random")
+_MOST_SOBOL_DIMENSIONS = 21_201
+Worker = TypeVar("Worker")
+
+
+@dataclass(frozen=True)
+class Sampling:
+    samples: int | None = None
+    seed: int = 0
+    sampler: str = "sobol"
+    threads: int | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.sampler not in SAMPLERS:
+            raise ReadError(f"unknown sampler '{self.sampler}'{suggest(self.sampler, SAMPLERS)}")
+        if self.samples is not None and self.samples > limits.SAMPLES:
+            raise LimitError(f"{self.samples} samples are past the limit of {limits.SAMPLES:.0e}")
+        if self.samples is not None and (self.samples < 4 * STREAMS or self.samples % 1):
+            raise ReadError(f"the number of samples must be a whole number, at least {4 * STREAMS}")
+        if self.seed < 0 or (self.threads is not None and self.threads < 1):
+            raise ReadError("the seed must not be negative, and there must be at least one thread")
+
+    def stream(self, index: int, dimensions: int) -> Callable[[int], Array]:
+        """A source of standard normal points, a row for each dimension."""
+        generator = np.random.Generator(np.random.SFC64([self.seed, index]))
+        if self.sampler == "random" or dimensions > _MOST_SOBOL_DIMENSIONS:
+            return lambda count: generator.standard_normal((dimensions, count))
+        from scipy.stats import qmc
+
+        engine = qmc.Sobol(dimensions, seed=generator)
+        # Half a grid step keeps the points off 0, where the normal quantile is infinite.
+        return lambda count: special("ndtri")(np.add(engine.random(count).T, 2.0**-31, order="C"))
+
+    def rounds(
+        self, workers: Sequence[Worker], take: Callable[[Worker, int], None], block: int, first: int, most: int
+    ) -> Iterator[int]:
+        """Have each worker take its share of the samples in blocks, and yield the total after each round.
+
+        A stated number of samples is one round. Otherwise the total doubles from `first` up to `most`.
+        """
+        done, target = [0] * len(workers), int(self.samples or first)
+
+        def advance(index: int) -> None:
+            share = (target + len(workers) - 1 - index) // len(workers)
+            for _ in range(4):
+                if count := min(block, share - done[index]):
+                    take(workers[index], count)
+                    done[index] += count
+
+        threads = self.threads or min(os.cpu_count() or 1, 4)
+        pool = ThreadPoolExecutor(threads)
+        try:
+            while True:
+                while sum(done) < target:
+                    is_small = target < 2**17 or threads == 1
+                    with warnings.catch_warnings():
+                        warnings.filterwarnings("ignore", "The balance properties of Sobol")
+                        for _ in (map if is_small else pool.map)(advance, range(len(workers))):
+                            if self.progress:
+                                self.progress(sum(done), target)
+                yield target
+                target *= 2
+                if self.samples or target > most:
+                    return
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def standard_error(estimates: Array) -> Array:
+    """Of the mean of the streams' estimates, which lie along the first axis."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.std(estimates, axis=0, ddof=1) / np.sqrt(len(estimates))
