@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import importlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class FatigueError(ValueError):
@@ -62,3 +64,11 @@ def quoted(text: object, most: int = 60) -> str:
     """A user's text for a message: in quotes, on one line, and cut short."""
     flat = " ".join(str(text)[: 4 * most].split())
     return f"'{flat if len(flat) <= most else flat[:most] + '…'}'"
+
+
+def extra_module(module: str, extra: str, purpose: str) -> Any:
+    """An optional dependency, or an error with the command that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise FatigueError(f'{purpose} needs {module}; install it with: pip install "fatigue-sym[{extra}]"') from None

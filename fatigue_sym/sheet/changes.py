@@ -8,7 +8,7 @@ from typing import Any
 
 from fatigue_sym.errors import ReadError, UnitError, quoted
 from fatigue_sym.sheet.entries import Given, read_given
-from fatigue_sym.sheet.quantities import Quantity
+from fatigue_sym.numeric.quantities import Quantity
 from fatigue_sym.symbolic.units import describe
 
 

@@ -41,6 +41,8 @@ class Content:
     """Steps that a change has turned into givens. They stay among the results."""
     warnings: list[str] = field(default_factory=list)
     data_files: list[Path] = field(default_factory=list)
+    analyses: list[Any] = field(default_factory=list)
+    """The fits, fields and histories that givens were taken from."""
 
     @property
     def log_base(self) -> int | None:
@@ -117,7 +119,7 @@ def _read_givens(content: Content, changes: Mapping[str, Any]) -> None:
     content.givens = {name: content.givens[name] for name in entries}
     content.correlations |= files.correlations()
     content.warnings += files.warnings
-    content.data_files = files.paths
+    content.data_files, content.analyses = files.paths, list(files.analyses.values())
 
 
 def _read_latex_steps(content: Content) -> None:

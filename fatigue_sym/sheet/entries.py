@@ -12,7 +12,7 @@ from typing import Any
 
 from fatigue_sym.catalogue import load_modes
 from fatigue_sym.errors import ReadError, UnitError, located, quoted, suggest
-from fatigue_sym.sheet.quantities import Quantity, Spread, read_quantity, read_spread
+from fatigue_sym.numeric.quantities import Quantity, Spread, read_quantity, read_spread
 from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, texts
 from fatigue_sym.symbolic.functions import RESERVED_CALLS
 from fatigue_sym.symbolic.latex_symbols import checked_symbol
@@ -21,7 +21,7 @@ from fatigue_sym.symbolic.numerals import Numeral, as_numeral
 from fatigue_sym.symbolic.reader import read_expression, read_name
 from fatigue_sym.symbolic.units import PLAIN, Unit, describe, read_unit
 from fatigue_sym.uncertainty.distributions import DISTRIBUTIONS, HALF_WIDTHS, Input
-from fatigue_sym.uncertainty.estimate import short
+from fatigue_sym.numeric.display import short
 
 ABOUT_KEYS = ("symbol", "note", "holds_for", "heading", "text", "source", "beside")
 _SPREAD_KEYS = ("u", "half_width", "distribution", "dof", "readings")

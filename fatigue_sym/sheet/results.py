@@ -14,7 +14,8 @@ from fatigue_sym.errors import RangeError, suggest
 from fatigue_sym.notebook import Tex, paragraphs_html, table_html
 from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.symbolic.latex_symbols import default_symbol
-from fatigue_sym.uncertainty.estimate import Contribution, Estimate, SobolIndex, short, with_uncertainty
+from fatigue_sym.uncertainty.estimate import Contribution, Estimate, SobolIndex
+from fatigue_sym.numeric.display import short, with_uncertainty
 from fatigue_sym.uncertainty.first_order import FirstOrder
 from fatigue_sym.uncertainty.methods import Propagation
 from fatigue_sym.uncertainty.reliability import Reliability
@@ -41,10 +42,6 @@ def strict_json(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(float(value))
     return value
-
-
-def percent(share: float | None) -> str:
-    return "—" if share is None else f"{round(100 * share, 1) + 0.0:.1f} %"
 
 
 class Budget(dict[str, Contribution]):

@@ -17,12 +17,12 @@ from fatigue_sym.numeric.digits import Digits, bits_for, settled, with_rising_pr
 from fatigue_sym.numeric.enclosures import enclose
 from fatigue_sym.numeric.program import Program, closure
 from fatigue_sym.sheet.calculation import Calculation, Table
-from fatigue_sym.sheet.quantities import read_quantity
+from fatigue_sym.numeric.quantities import read_quantity
 from fatigue_sym.sheet.results import nested
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.nodes import Node
 from fatigue_sym.symbolic.reader import read_name
-from fatigue_sym.uncertainty.estimate import short
+from fatigue_sym.numeric.display import short
 from fatigue_sym.uncertainty.model import constant
 
 _DECADES = 12

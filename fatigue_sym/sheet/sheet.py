@@ -23,7 +23,7 @@ from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.changes import changed
 from fatigue_sym.sheet.content import Content, read_content
 from fatigue_sym.sheet.entries import Given
-from fatigue_sym.sheet.quantities import Quantity
+from fatigue_sym.numeric.quantities import Quantity
 from fatigue_sym.sheet.results import Run, Settings
 from fatigue_sym.sheet.seek import Solution, seek
 from fatigue_sym.sheet.staleness import stale_warnings
@@ -31,7 +31,8 @@ from fatigue_sym.sheet.toml_text import read_toml
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.numerals import as_numeral
 from fatigue_sym.symbolic.reader import read_expression, read_name
-from fatigue_sym.uncertainty.estimate import Estimate, Progress, short
+from fatigue_sym.uncertainty.estimate import Estimate, Progress
+from fatigue_sym.numeric.display import short
 from fatigue_sym.uncertainty.first_order import FirstOrder
 from fatigue_sym.uncertainty.methods import Propagation, propagate
 from fatigue_sym.uncertainty.sampling import Sampling

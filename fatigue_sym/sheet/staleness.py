@@ -8,7 +8,7 @@ from fractions import Fraction
 from fatigue_sym.numeric.digits import Digits
 from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.entries import Given, Step
-from fatigue_sym.uncertainty.estimate import short
+from fatigue_sym.numeric.display import short
 from fatigue_sym.uncertainty.first_order import nominal
 
 

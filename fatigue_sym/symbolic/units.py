@@ -134,13 +134,6 @@ def converted(node: Node, source: Unit, target: Unit, fixed: Mapping[str, Fracti
     return node
 
 
-def exact_factor(node: Node) -> Fraction:
-    """The value of a converted number, for places that cannot hold π or a root."""
-    if node.op != "number":
-        raise UnitError("these units have no exact ratio; write both in the same unit")
-    return Fraction(node.data)
-
-
 def tidied(unit: Unit) -> Unit:
     """The same dimension without what cancels: mm·m is mm², mm/m is a number, and so are % and mm·deg's deg."""
     if any(map(is_unknown, unit.labels)):

@@ -13,7 +13,7 @@ from fatigue_sym.numeric.enclosures import enclose_node
 from fatigue_sym.symbolic import nodes, units
 from fatigue_sym.symbolic.numerals import NUMBER, Numeral, as_numeral, plain_signs, read_numeral
 from fatigue_sym.symbolic.units import PLAIN, Unit, read_unit
-from fatigue_sym.uncertainty.estimate import short
+from fatigue_sym.numeric.display import short
 
 _NUMBER_AND_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\d\s.,*^+\-]|1/).*|-|)")
 _CONCISE = re.compile(r"([-+]?[\d.,]+)([eE][-+]?\d+)?\s*\(\s*([\d.,]+(?:[eE][-+]?\d+)?)\s*\)(.*)")

@@ -1,0 +1,1 @@
+"""Measured data: tables, load histories, fatigue tests and finite-element stresses."""

@@ -1,0 +1,214 @@
+"""Counting cycles in a load history, a block at a time: rainflow (ASTM E1049) and nested cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatigue_sym.errors import RangeError, ReadError
+from fatigue_sym.numeric.array_functions import Array
+
+BLOCK = 1 << 16
+"""Points at a time, so that each pass over them stays in the processor's cache."""
+_NOTHING = np.empty(0)
+_ROUNDING = 4 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """Amplitudes (half the ranges), means and counts: 1 for a cycle, 0.5 for a half-cycle."""
+
+    amplitude: Array
+    mean: Array
+    count: Array
+
+    @property
+    def range(self) -> Array:
+        return 2 * self.amplitude
+
+    def __len__(self) -> int:
+        return len(self.amplitude)
+
+    @classmethod
+    def between(cls, first: Array, second: Array, count: float) -> Cycles:
+        amplitude, mean = first - second, first + second
+        np.abs(amplitude, out=amplitude)
+        amplitude *= 0.5
+        mean *= 0.5
+        return cls(amplitude, mean, np.broadcast_to(count, first.shape))
+
+    @classmethod
+    def joined(cls, parts: list[Cycles]) -> Cycles:
+        return cls(*(np.concatenate([_NOTHING, *(vars(part)[key] for part in parts)]) for key in ("amplitude", "mean", "count")))
+
+
+def blocks_of(history: ArrayLike) -> Iterator[Array]:
+    """A history in memory as checked float64 blocks. Integers are widened first, so they cannot overflow."""
+    try:
+        values = np.asarray(history)
+    except ValueError:
+        values = np.asarray(None)
+    values = values.ravel() if values.ndim == 2 and 1 in values.shape else values
+    if values.ndim != 1 or values.dtype.kind not in "fiu" or np.ma.is_masked(history):
+        raise ReadError("a history must be one list of real numbers, with none missing")
+    for start in range(0, len(values), BLOCK):
+        block = values[start : start + BLOCK].astype(float, copy=False)
+        if not (block.max() < 1e300 and block.min() > -1e300):
+            index = start + int(np.flatnonzero(~(abs(block) < 1e300))[0])
+            raise ReadError(f"the history has no finite value at index {index}: {values[index]}")
+        yield block
+
+
+class Extrema:
+    """The turning points of a history, end points included. A plateau is one point."""
+
+    def __init__(self) -> None:
+        self.held = _NOTHING
+        """The last turning point that was given out, and the latest point after it."""
+
+    def feed(self, block: Array, flat: float = 0) -> Array:
+        """The turning points that this block settles. A move of at most `flat` is none."""
+        is_start = not len(self.held)
+        points = np.concatenate([self.held, block])
+        moves = abs(points[1:] - points[:-1]) > flat if flat else points[1:] != points[:-1]
+        if not moves.all():
+            points = points[np.concatenate([[True], moves])]
+        rises = points[1:] > points[:-1]
+        turns = points[1:].take(np.flatnonzero(rises[1:] != rises[:-1]))
+        self.held = np.concatenate([turns[-1:] if len(turns) else points[:1], points[1:][-1:]])
+        return np.concatenate([points[:1], turns]) if is_start else turns
+
+    def finish(self) -> Array:
+        return self.held[1:]
+
+
+class Rainflow:
+    """The four-point rule, with what is left over as half-cycles, which gives the counts of ASTM E1049."""
+
+    def __init__(self) -> None:
+        self.waiting: list[Array] = []
+        self.residue: list[float] = []
+
+    def feed(self, extrema: Array) -> Cycles:
+        firsts: list[Array] = []
+        seconds: list[Array] = []
+        self.waiting.append(_close_pairs(extrema, firsts, seconds, 2048))
+        if sum(map(len, self.waiting)) > BLOCK:
+            self._settle(firsts, seconds)
+        return Cycles.between(np.concatenate([_NOTHING, *firsts]), np.concatenate([_NOTHING, *seconds]), 1.0)
+
+    def finish(self) -> list[Cycles]:
+        firsts: list[Array] = []
+        seconds: list[Array] = []
+        self._settle(firsts, seconds)
+        residue = np.array(self.residue)
+        return [Cycles.between(np.concatenate(firsts), np.concatenate(seconds), 1.0), Cycles.between(residue[:-1], residue[1:], 0.5)]
+
+    def _settle(self, firsts: list[Array], seconds: list[Array]) -> None:
+        """What the passes leave goes through a stack, which is linear where they would not be."""
+        points = _close_pairs(np.concatenate([_NOTHING, *self.waiting]), firsts, seconds, 32)
+        self.waiting, stack, closed = [], self.residue, []
+        for d in points.tolist():
+            while len(stack) > 2:
+                a, b, c = stack[-3:]
+                if not ((a <= c and b <= d) if c < b else (a >= c and b >= d)):
+                    break
+                closed += stack[-2:]
+                del stack[-2:]
+            stack.append(d)
+        firsts.append(np.array(closed[::2]))
+        seconds.append(np.array(closed[1::2]))
+
+
+def _close_pairs(points: Array, firsts: list[Array], seconds: list[Array], fewest: int) -> Array:
+    """Take out all closed pairs at once, pass after pass, while that pays. Returns the points that are left."""
+    while len(points) > fewest:
+        # Comparing each point with the next but one needs no subtraction, and so no rounding.
+        peak = int(points[0] < points[1])
+        grows, shrinks = points[2:] >= points[:-2], points[2:] <= points[:-2]
+        valleys = slice(1 - peak, None, 2)
+        grows[valleys], shrinks[valleys] = shrinks[valleys].copy(), grows[valleys].copy()
+        closed = shrinks[:-1] & grows[1:]
+        overlaps = closed[:-1] & closed[1:]
+        if overlaps.any():  # Equal ranges in a row: take every other one.
+            closed[1::2] &= ~overlaps[::2]
+            closed[1:-1:2] &= ~overlaps[1::2]
+        starts = np.flatnonzero(closed)
+        if len(starts) * 40 < len(points):
+            break
+        firsts.append(points[1:].take(starts))
+        seconds.append(points[2:].take(starts))
+        kept = np.ones(len(points), bool)
+        kept[1:-2] = ~closed
+        kept[2:-1] &= ~closed
+        points = points.take(np.flatnonzero(kept))
+    return points
+
+
+class Nesting:
+    """Nested cycles: the means of one level's half-cycles are the history of the next."""
+
+    def __init__(self, stop_range: float = 0) -> None:
+        if not stop_range >= 0:
+            raise RangeError("the range at which nesting stops must not be negative")
+        self.stop_range = stop_range
+        self.finders: list[Extrema] = []
+        """For the histories from level 2 on."""
+        self.last: list[Array] = []
+        self.spans: list[tuple[float, float]] = []
+        self.waiting: list[list[Array]] = []
+
+    def feed(self, extrema: Array, is_last: bool = False) -> Iterator[tuple[int, Cycles]]:
+        """The half-cycles that the history's next turning points complete, by level from 0."""
+        level = 0
+        while len(extrema) or (is_last and level < len(self.last)):
+            if level == len(self.last):
+                self.last.append(_NOTHING)
+                self.spans.append((np.inf, -np.inf))
+                self.finders.append(Extrema())
+                self.waiting.append([])
+            points = np.concatenate([self.last[level], extrema])
+            self.last[level] = points[-1:]
+            self.spans[level] = (min(self.spans[level][0], points.min()), max(self.spans[level][1], points.max()))
+            halves = Cycles.between(points[:-1], points[1:], 0.5)
+            yield level, halves
+            self.waiting[level].append(halves.mean)
+            if not is_last and sum(map(len, self.waiting[level])) < BLOCK // 4:
+                return
+            means, self.waiting[level] = np.concatenate(self.waiting[level]), []
+            # Means that are equal as decimals differ in their last bits, which must not make new extrema.
+            extrema = self.finders[level].feed(means, _ROUNDING * max(map(abs, self.spans[0])))
+            extrema = np.concatenate([extrema, self.finders[level].finish()]) if is_last else extrema
+            level += 1
+
+    @property
+    def depth(self) -> int:
+        """The levels before a history with fewer than two extrema, or one that spans less than the threshold."""
+        spans = [high - low for low, high in self.spans]
+        stops = (i for i, span in enumerate(spans) if not span > 0 or (i and span < self.stop_range))
+        return next(stops, len(spans))
+
+
+def extrema_of(blocks: Iterator[Array]) -> Iterator[tuple[Array, bool]]:
+    """The turning points in each block, and whether they are the last."""
+    finder = Extrema()
+    for block in blocks:
+        for start in range(0, len(block), BLOCK):
+            yield finder.feed(block[start : start + BLOCK]), False
+    yield finder.finish(), True
+
+
+def rainflow(history: ArrayLike) -> Cycles:
+    """Exact rainflow counting (ASTM E1049), with no binning. The cycles come in no particular order."""
+    counter = Rainflow()
+    return Cycles.joined([counter.feed(extrema) for extrema, _ in extrema_of(blocks_of(history))] + counter.finish())
+
+
+def nested_cycles(history: ArrayLike, stop_range: float = 0) -> list[Cycles]:
+    """The half-cycles of each level, in their order. Levels stop at a history that spans less than `stop_range`."""
+    nesting = Nesting(stop_range)
+    parts = [part for extrema, is_last in extrema_of(blocks_of(history)) for part in nesting.feed(extrema, is_last)]
+    return [Cycles.joined([halves for at, halves in parts if at == level]) for level in range(nesting.depth)]

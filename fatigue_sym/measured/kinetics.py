@@ -1,0 +1,141 @@
+"""The kinetic equation of damage, dz/dt = F, with z(0) = 0 and failure at z = 1 (Karpash et al.)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatigue_sym.errors import LimitError, NoValueError, RangeError, ReadError
+from fatigue_sym.formulas import Formula
+from fatigue_sym.formulas.formula import equation_of
+from fatigue_sym.numeric.array_functions import Array
+from fatigue_sym.symbolic import nodes
+
+_MOST_BLOCKS = 5_000
+
+
+@dataclass(frozen=True)
+class Accumulated:
+    z: float
+    """The damage at the end, at most 1."""
+    failure_time: float | None
+
+
+class Kinetics:
+    """`rate` is F, in terms of the damage `z`, the time `t` and any other inputs, such as a stress."""
+
+    def __init__(self, rate: Formula | str) -> None:
+        self.rate = rate if isinstance(rate, Formula) else Formula.parse(rate, result="rate_")
+        self.names = [variable.name for variable in self.rate.inputs]
+
+    @cached_property
+    def _time_between(self) -> Formula:
+        variable = nodes.fresh("z")
+        body = nodes.div(nodes.ONE, nodes.bind(equation_of(self.rate).graph, {"z": variable}))
+        return Formula(nodes.make("integrate", variable, body, nodes.name("z_from"), nodes.name("z_to")), result="time_")
+
+    @cached_property
+    def life(self) -> Formula:
+        """The time to failure at constant inputs, ∫dz/F: a closed form if SymPy finds one for positive inputs."""
+        import sympy
+
+        from fatigue_sym.symbolic import algebra
+        from fatigue_sym.symbolic.sympy_bridge import to_sympy
+
+        if "t" in self.names:
+            raise ReadError("F depends on the time t, so its life has no formula; use accumulate")
+        inputs = [variable for variable in self.rate.inputs if variable.name != "z"]
+        symbols = algebra.signed_symbols(dict.fromkeys([*self.names, "z"], "positive"))
+        slowness = 1 / to_sympy(equation_of(self.rate).graph, symbols)
+        closed = algebra.within_time(lambda: sympy.simplify(sympy.integrate(slowness, (symbols["z"], 0, 1))))
+        positive = [f"{variable.name} > 0" for variable in inputs]
+        if closed is not None and not closed.has(sympy.Integral, sympy.I, sympy.nan, sympy.zoo, sympy.Piecewise):
+            try:
+                return Formula(closed, inputs, result="life", requires=positive)
+            except ReadError:  # It holds a function that has no evaluator here.
+                pass
+        ends = {"z_from": nodes.ZERO, "z_to": nodes.ONE}
+        return Formula(nodes.bind(equation_of(self._time_between).graph, ends), inputs, result="life")
+
+    def accumulate(self, durations: ArrayLike, /, **inputs: Any) -> Accumulated:
+        """The damage after blocks that last `durations`, in their order. An input is a number or one for each."""
+        spans = np.atleast_1d(np.asarray(durations, dtype=float))
+        if spans.ndim != 1 or not (np.isfinite(spans) & (spans >= 0)).all():
+            raise RangeError("the durations must be one list of finite numbers, none negative")
+        if any(np.shape(value) not in ((), spans.shape) for value in inputs.values()):
+            raise ReadError("each input must be one number, or have one for each duration")
+        blocks = {name: np.broadcast_to(np.asarray(value, dtype=float), spans.shape) for name, value in inputs.items()}
+        if "t" not in self.names and (separated := self._separated(spans, blocks)):
+            return separated
+        if len(spans) > _MOST_BLOCKS:
+            raise LimitError(f"where F is no product f(z)·g(inputs), the limit is {_MOST_BLOCKS} blocks")
+        z, start = 0.0, 0.0
+        for index, span in enumerate(spans.tolist()):
+            values = {name: block[index] for name, block in blocks.items()}
+            state = (self._in_time(z, start, span, values) if "t" in self.names else self._steady(z, span, values))
+            if state.failure_time is not None:
+                return Accumulated(1.0, start + state.failure_time)
+            z, start = state.z, start + span
+        return Accumulated(z, None)
+
+    def _rate(self, z: Any, t: Any, values: dict[str, Any]) -> Array:
+        rate = self.rate(**values, **{name: value for name, value in (("z", z), ("t", t)) if name in self.names})
+        if np.any(rate < 0):
+            raise RangeError("F must not be negative")
+        return rate
+
+    def _separated(self, spans: Array, blocks: dict[str, Array]) -> Accumulated | None:
+        """Where F = f(z)·g(inputs), all blocks add up to one at the greatest rate."""
+        probes = np.array([[0.03], [0.27], [0.5], [0.71], [0.96]])
+        rates = np.broadcast_to(self._rate(probes, 0, blocks), (len(probes), len(spans)))
+        if not rates.any():
+            return Accumulated(0.0, None)
+        greatest = int(np.argmax(rates[2]))
+        if not rates[:, greatest].all():
+            return None
+        ratios = rates / rates[:, [greatest]]
+        if not np.allclose(ratios, ratios[2], rtol=1e-11, atol=0):
+            return None
+        elapsed = np.cumsum(ratios[2] * spans)
+        state = self._steady(0.0, elapsed[-1], {name: block[greatest] for name, block in blocks.items()})
+        if state.failure_time is None:
+            return state
+        last = min(int(np.searchsorted(elapsed, state.failure_time)), len(spans) - 1)
+        return Accumulated(1.0, float(spans[: last + 1].sum() - (elapsed[last] - state.failure_time) / ratios[2, last]))
+
+    def _steady(self, z: float, span: float, values: dict[str, Any]) -> Accumulated:
+        """By the integral of dz/F, which also leaves z = 0 where F vanishes there, as z^0.5 does."""
+        from scipy.optimize import brentq
+
+        if not span or not np.any(self._rate(np.linspace(z, 1, 9)[1:-1], 0, values)):
+            return Accumulated(z, None)
+        remaining = self._time_between(z_from=z, z_to=1, **values)
+        if remaining <= span:
+            return Accumulated(1.0, remaining)
+        end = brentq(lambda x: self._time_between(z_from=z, z_to=x, **values) - span, z, 1, xtol=1e-300, rtol=1e-13, maxiter=500)
+        return Accumulated(float(end), None)
+
+    def _in_time(self, z: float, start: float, span: float, values: dict[str, Any]) -> Accumulated:
+        from scipy.integrate import solve_ivp
+
+        near_failure = 1 - 1e-9  # F may be infinite at z = 1.
+
+        def fails(_: float, state: Array) -> float:
+            return float(state[0] - near_failure)
+
+        def slope(t: float, state: Array) -> Array:
+            return np.atleast_1d(self._rate(np.clip(state, 0, near_failure), np.array([t]), values))
+
+        fails.terminal = True  # type: ignore[attr-defined]
+        path = solve_ivp(slope, (start, start + span), [z], "DOP853", events=fails, rtol=1e-11, atol=1e-20)
+        end = float(path.y[0, -1])
+        if path.status == 1 or (path.status < 0 and end > 0.99):
+            return Accumulated(1.0, float(path.t[-1] - start))
+        if path.status < 0 or not math.isfinite(end):
+            raise NoValueError(f"the kinetic equation cannot be integrated past t = {path.t[-1]:.6g}")
+        return Accumulated(end, None)

@@ -1,0 +1,257 @@
+"""Fitting fatigue tests: the S-N line, the endurance limit, the knee and the scatter."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fatigue_sym.catalogue import over_lists
+from fatigue_sym.catalogue.life import sn_knee
+from fatigue_sym.catalogue.over_lists import Line, sn_line
+from fatigue_sym.catalogue.similarity import nu_from_scatter, weibull_exponent
+from fatigue_sym.errors import RangeError, ReadError, located
+from fatigue_sym.measured.likelihood import maximise
+from fatigue_sym.measured.table import Table
+from fatigue_sym.measured.tests_file import Tests, read_tests
+from fatigue_sym.numeric.array_functions import Array, special
+from fatigue_sym.uncertainty.estimate import COVERAGE
+
+PARTS = ("line", "reverse", "censored", "limit", "knee", "scatter")
+
+
+@dataclass(frozen=True)
+class FittedLine:
+    """σ^m N = 10^C. `s` is the standard deviation of lg N, and `covariance` that of (m, C)."""
+
+    m: float
+    C: float
+    s: float | None = None
+    covariance: list[list[float]] | None = None
+    r: float | None = None
+    dof: int | None = None
+
+    def band(self, stress: ArrayLike) -> tuple[Array, Array]:
+        """The cycles between which the whole median line lies with 95 % confidence (ASTM E739)."""
+        if self.covariance is None:
+            raise RangeError("two failures give no confidence band")
+        x = np.log10(np.asarray(stress, dtype=float))
+        (mm, mc), (_, cc) = self.covariance
+        squared = 2 * special("fdtri")(2, self.dof, COVERAGE) if self.dof else -2 * math.log(1 - COVERAGE)
+        reach = np.sqrt(squared * np.maximum(cc - 2 * x * mc + x * x * mm, 0))
+        with np.errstate(over="ignore"):
+            return 10 ** (self.C - self.m * x - reach), 10 ** (self.C - self.m * x + reach)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The median endurance limit, the standard deviation of its lg, and the covariance of the two."""
+
+    stress: float
+    s: float
+    covariance: list[list[float]]
+
+
+@dataclass(frozen=True)
+class Knee:
+    """Where the line of the finite lives, with this m and C, meets the endurance limit."""
+
+    cycles: float
+    m: float
+    C: float
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """S is the standard deviation of lg(K_t σ − u) over all tests."""
+
+    S: float
+    omega: float
+    nu: float
+    u: float
+
+
+@dataclass
+class Fit:
+    """A part that the data cannot determine is None, and a warning says why."""
+
+    tests: Tests = field(repr=False)
+    line: FittedLine | None = None
+    reverse: Line | None = None
+    censored: FittedLine | None = None
+    limit: Limit | None = None
+    knee: Knee | None = None
+    scatter: Scatter | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def runouts(self) -> int:
+        return int(self.tests.runout.sum())
+
+    @property
+    def failures(self) -> int:
+        return len(self.tests.runout) - self.runouts
+
+    def to_json(self) -> dict[str, Any]:
+        """What `fit --json` prints."""
+        data: dict[str, Any] = {"failures": self.failures, "runouts": self.runouts}
+        for key in PARTS:
+            if part := getattr(self, key):
+                data[key] = {name: value for name, value in vars(part).items() if value is not None}
+        levels = np.unique(self.tests.stress)
+        for key, line in (("line", self.line), ("censored", self.censored)):
+            if line and line.covariance:
+                low, high = line.band(levels)
+                data[key]["band"] = {"stress": levels.tolist(), "low": low.tolist(), "high": high.tolist()}
+        return data | {"unit": self.tests.unit, "columns": self.tests.columns, "warnings": self.warnings}
+
+
+def fit(
+    stress: ArrayLike | str | os.PathLike[str],
+    cycles: ArrayLike | None = None,
+    runout: ArrayLike | None = None,
+    *,
+    K_t: float = 1,
+    u: float | None = None,
+    columns: dict[str, str | int | None] | None = None,
+    decimal: str | None = None,
+) -> Fit:
+    """Fit tests given as arrays, or as a file whose `columns` for stress, cycles and runout may be named.
+
+    `K_t` and `u` are for the scatter; `u` is by default half the fitted endurance limit, times K_t.
+    """
+    if not (1 <= K_t < math.inf and 0 <= (u or 0) < math.inf):
+        raise RangeError("K_t must be at least 1, and u must not be negative")
+    if isinstance(stress, str | os.PathLike):
+        with located(stress):
+            return _fitted(read_tests(Table(stress, decimal), columns or {}), K_t, u)
+    if cycles is None:
+        raise ReadError("give the cycles of each test")
+    lists = over_lists.columns(stress=stress, cycles=cycles, runout=np.zeros(np.shape(stress)) if runout is None else runout)
+    if not (np.isfinite(lists[:2]).all() and np.min(lists[:2]) > 0 and np.isin(lists[2], (0, 1)).all()):
+        raise RangeError("stresses and cycles must be positive and finite, and runout true or false")
+    return _fitted(Tests(lists[0], lists[1], lists[2] == 1), K_t, u)
+
+
+def _fitted(tests: Tests, K_t: float, u: float | None) -> Fit:
+    result, failed = Fit(tests, warnings=list(tests.warnings)), ~tests.runout
+    if not failed.any():
+        raise RangeError("all tests are run-outs, so there is nothing to fit")
+    if np.ptp(tests.stress) == 0:
+        raise RangeError("all tests are at one stress level, so there is nothing to fit")
+    notes = result.warnings
+    if np.ptp(tests.stress[failed]) and np.ptp(tests.cycles[failed]):
+        result.line = _least_squares(tests.stress[failed], tests.cycles[failed])
+        result.reverse = sn_line(tests.stress[failed], tests.cycles[failed], stress_on_life=True) if result.line.r else None
+        result.censored = _censored(tests, result.line)
+        if result.censored is None:
+            notes.append("the line with run-outs is left out: the failures show no scatter")
+        notes += _misfits(tests, result.line, result.censored)
+    else:
+        notes.append("the S-N line is left out: all failures are at one stress level, or have one life")
+    result.limit = _limit(tests, notes)
+    if not (result.line or result.limit):
+        raise RangeError("all failures are at one stress level or have one life, so there is nothing to fit")
+    if result.limit and result.line:
+        is_finite = failed & (tests.stress > tests.stress[tests.runout].max())
+        has_line = is_finite.sum() > 2 and np.ptp(tests.stress[is_finite]) and np.ptp(tests.cycles[is_finite])
+        upper = sn_line(tests.stress[is_finite], tests.cycles[is_finite]) if has_line else result.line
+        if upper.m > 0:
+            result.knee = Knee(sn_knee(upper.C, upper.m, result.limit.stress), upper.m, upper.C)
+    if u is not None or result.limit:
+        result.scatter = _scatter(K_t * tests.stress, K_t * result.limit.stress / 2 if u is None and result.limit else u or 0, notes)
+    else:
+        notes.append("S, ω and ν are left out: they need u, half the endurance limit; give --u")
+    return result
+
+
+def _least_squares(stress: Array, cycles: Array) -> FittedLine:
+    line, x, dof = sn_line(stress, cycles), np.log10(stress), len(stress) - 2
+    if not dof:
+        return FittedLine(line.m, line.C, r=line.r)
+    variance = float(((np.log10(cycles) - line.C + line.m * x) ** 2).sum() / dof)
+    of_slope, centre = variance / float(x.var() * len(x)), float(x.mean())
+    covariance = [[of_slope, centre * of_slope], [centre * of_slope, variance / len(x) + centre**2 * of_slope]]
+    return FittedLine(line.m, line.C, math.sqrt(variance), covariance, line.r, dof)
+
+
+def _censored(tests: Tests, line: FittedLine) -> FittedLine | None:
+    """Fits the residuals of the least-squares line, in standard units, which keeps the problem well scaled."""
+    x, failed = np.log10(tests.stress), ~tests.runout
+    centre, width = x[failed].mean(), x[failed].std()
+    residuals = np.log10(tests.cycles) - line.C + line.m * x
+    size = max(line.s or 0, residuals.max())
+    if size < 1e-9:
+        return None
+    design = np.column_stack([np.ones(len(x)), (x - centre) / width, -residuals / size])
+    found = maximise(design[tests.runout], design[failed], np.array([0.0, 0.0, 1.0]))
+    if found is None:
+        return None
+    (a, b, h), covariance = found
+    tilt = np.array([0, -1 / h, b / h**2]) * size / width
+    jacobian = np.array([tilt, np.array([1 / h, 0, -a / h**2]) * size + centre * tilt])
+    extra_slope = -b / h * size / width
+    m, C = line.m + extra_slope, line.C + a / h * size + centre * extra_slope
+    return FittedLine(float(m), float(C), float(size / h), (jacobian @ covariance @ jacobian.T).tolist())
+
+
+def _limit(tests: Tests, notes: list[str]) -> Limit | None:
+    x, failed = np.log10(tests.stress), ~tests.runout
+    if failed.all():
+        notes.append("the endurance limit is left out: there are no run-outs")
+        return None
+    lowest, highest = tests.stress[failed].min(), tests.stress[tests.runout].max()
+    if lowest >= highest:
+        notes.append(
+            "the endurance limit is left out: failures and run-outs do not overlap "
+            f"(the highest run-out is at {highest:g}, the lowest failure at {lowest:g})"
+        )
+        return None
+    centre, width = np.log10(lowest * highest) / 2, np.log10(highest / lowest)
+    design = np.column_stack([np.ones(len(x)), (x - centre) / width]) * np.where(failed, 1, -1)[:, None]
+    found = maximise(design, np.empty((0, 2)), np.zeros(2)) if x[failed].mean() > x[tests.runout].mean() else None
+    if found is None or found[0][1] < 1e-6 or not x.min() - width <= centre - width * found[0][0] / found[0][1] <= x.max() + width:
+        notes.append("the endurance limit is left out: failures do not grow more likely with stress, or barely")
+        return None
+    (a, b), covariance = found
+    stress = 10 ** (centre - width * a / b)
+    jacobian = width * np.array([np.array([-1 / b, a / b**2]) * stress * math.log(10), [0, -1 / b**2]])
+    return Limit(float(stress), float(width / b), (jacobian @ covariance @ jacobian.T).tolist())
+
+
+def _misfits(tests: Tests, line: FittedLine, censored: FittedLine | None) -> list[str]:
+    notes = []
+    if line.m <= 0:
+        notes.append(f"life does not fall as the stress rises (m = {line.m:.3g}); check the columns")
+    if not line.dof:
+        return [*notes, "two failures fix the line, but not its scatter or its covariance"]
+    if censored and abs(censored.m - line.m) > 0.25 * abs(line.m):
+        notes.append(
+            f"one straight line does not describe the data: its slope is {line.m:.3g} over the failures, but "
+            f"{censored.m:.3g} with the run-outs, as where a material has an endurance limit; use the knee"
+        )
+    x, y = np.log10(tests.stress[~tests.runout]), np.log10(tests.cycles[~tests.runout])
+    if line.dof > 1 and len(np.unique(x)) > 2 and line.s and line.s > 1e-9:
+        curved = float(((y - np.polynomial.Polynomial.fit(x, y, 2)(x)) ** 2).sum())
+        gain = (line.s**2 * line.dof - curved) * (line.dof - 1) / max(curved, 1e-300)
+        if special("fdtrc")(1, line.dof - 1, gain) < 0.01:
+            notes.append("one straight line does not describe the failures: they lie on a curve (F test, 1 %)")
+    return notes
+
+
+def _scatter(peaks: Array, u: float, notes: list[str]) -> Scatter | None:
+    if (low := int((peaks <= u).sum())) > len(peaks) - 2:
+        notes.append(f"S, ω and ν are left out: too few tests lie above u = {u:g}")
+        return None
+    if low:
+        notes.append(f"S leaves out {low} of the tests, at or below u = {u:g}")
+    spread = float(np.log10(peaks[peaks > u] - u).std(ddof=1))
+    try:
+        return Scatter(spread, weibull_exponent(spread), nu_from_scatter(spread), u)
+    except RangeError as error:
+        notes.append(f"ω and ν are left out: {error}")
+        return None
