@@ -1,0 +1,1 @@
+"""Verdicts on the numbers and identities that a paper printed."""
