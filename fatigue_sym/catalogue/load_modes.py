@@ -89,7 +89,7 @@ mu_beta = entry(
 mu_normal = entry(
     "mu_normal",
     "Exact μ_m of a normal mode",
-    "mu_m = if(c < 1, 1/(sd*sqrt(2*pi)) * integrate(x^(k*m)*exp(-((x - mean)/sd)^2/2), x, c^(1/k), 1)"
+    "mu_m = if(c < 1, 1/(sd*sqrt(2*pi)) * integrate(x^(k*m)*exp(-((x - mean)/sd)^2/2), x, min(c, 1)^(1/k), 1)"
     " + normal_cdf(mean, 1, sd), 0)",
     mu_m, mean, sd, m, cutoff, k,
     source="Khomiak 2021, eq. 4, as the integral of λ^m dΦ from c to 1",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -69,6 +70,40 @@ def _beta_cdf(x: Array, a: Array, b: Array) -> Array:
     return np.where((a > 0) & (b > 0), special("betainc")(a, b, np.clip(x, 0, 1)), np.nan)
 
 
+_PIECES_AN_OCTAVE, _DEGREE = 4, 10
+
+
+@lru_cache(maxsize=64)
+def _hyp2f1_table(a: float, b: float, c: float) -> Array | None:
+    """Polynomials in −log₂(1 − z), piece by piece up to z = 1; None unless they are good to rounding error."""
+    if not (c - a - b > 0.5 and c > 0):
+        return None
+    nodes = np.polynomial.chebyshev.chebpts1(_DEGREE + 1)
+    octaves = (np.arange(54 * _PIECES_AN_OCTAVE) + (nodes[:, None] + 1) / 2) / _PIECES_AN_OCTAVE
+    values = special("hyp2f1")(a, b, c, 1 - 2.0**-octaves)
+    if not (np.isfinite(values) & (values > 0)).all():
+        return None
+    table = np.linalg.solve(np.vander(nodes), values)
+    return table if (abs(table[0]) < 1e-10 * table[-1]).all() else None
+
+
+def _hyp2f1(a: Array, b: Array, c: Array, z: Array) -> Array:
+    """SciPy takes up to 50 µs a point near z = 1, so many points with the same parameters share a table."""
+    is_fixed = not (np.ndim(a) or np.ndim(b) or np.ndim(c)) and np.size(z) > 2000
+    table = _hyp2f1_table(float(a), float(b), float(c)) if is_fixed else None
+    if table is None:
+        return special("hyp2f1")(a, b, c, z)
+    is_covered = (z >= 0) & (z <= 1)
+    place = -_PIECES_AN_OCTAVE * np.log2(np.maximum(1 - np.where(is_covered, z, 0), 2.0**-53))
+    piece = place.astype(np.intp)
+    x, total = 2 * (place - piece) - 1, table[0].take(piece)
+    for coefficients in table[1:]:
+        total *= x
+        total += coefficients.take(piece)
+    total[~is_covered] = special("hyp2f1")(a, b, c, z[~is_covered])
+    return total
+
+
 def _hyp2f1_partial(*args: Array) -> Array:
     """By its series in ∂/∂a, ∂/∂b or ∂/∂c where that converges fast, and in ball arithmetic elsewhere."""
     orders = [int(order) for order in args[:4]]
@@ -125,7 +160,8 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     **{name: getattr(np, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan", "tan2", "sinh", "cosh")},
     **{name: special(name) for name in ("erf", "erfc")},
-    **{name: _without_poles(special(name)) for name in ("erfinv", "erfcinv", "gamma", "beta", "hyp2f1")},
+    **{name: _without_poles(special(name)) for name in ("erfinv", "erfcinv", "gamma", "beta")},
+    "hyp2f1": _without_poles(_hyp2f1),
     "polygamma": _without_poles(special("polygamma")),
     **{op: _comparison(op) for op in COMPARISONS},
 }

@@ -161,7 +161,7 @@ def _integrate(closure: Closure, low: Array, high: Array, *captures: Array) -> A
     points = array_calculus.grid(low, high)
     margin = 1e-12 * np.where(np.isfinite(last - first), last - first, 0)
     for landmark in closure.curve.landmarks if (first < last).any() else ():
-        rows, places, _ = _zeros(landmark, captures, points)
+        rows, places, _ = _zeros(landmark, captures, points[:, 1:-1])
         is_inside = (places > (first + margin)[rows]) & (places < (last - margin)[rows])
         cuts.append(array_calculus.padded(rows[is_inside], places[is_inside], last))
     total, unsettled = array_calculus.integrals(_along(closure.curve, captures), np.sort(np.hstack(cuts), axis=1))

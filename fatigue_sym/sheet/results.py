@@ -150,9 +150,9 @@ class LimitResult:
 
     def __init__(self, name: str, table: Table, cells: Sequence[Reliability]) -> None:
         self.name, self.shape, self._table, self.cells = name, table.shape, table, list(cells)
-        self.beta, self.probability, self.sampled_probability, self.sampled_error = (
+        self.beta, self.probability, self.sampled_probability, self.sampled_error, self.undefined_probability = (
             nested([getattr(cell, key) for cell in cells], self.shape)
-            for key in ("beta", "probability", "sampled_probability", "sampled_error")
+            for key in ("beta", "probability", "sampled_probability", "sampled_error", "undefined_probability")
         )
         self.design_point, self.importance = map(self._by_input, ("design_point", "importance"))
 
@@ -162,7 +162,7 @@ class LimitResult:
         return {name: nested([values.get(name) for values in per_cell], self.shape) for name in names}
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("sampled_probability", "sampled_error", "design_point", "importance")
+        keys = ("sampled_probability", "sampled_error", "undefined_probability", "design_point", "importance")
         extra = {key: getattr(self, key) for key in keys if getattr(self, key) not in (None, {})}
         return dict(strict_json({"beta": self.beta, "probability": self.probability, **extra}))
 

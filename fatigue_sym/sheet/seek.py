@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -15,7 +15,7 @@ from fatigue_sym.numeric import array_calculus, arrays, ball_zeros, balls
 from fatigue_sym.numeric.array_functions import Array
 from fatigue_sym.numeric.digits import Digits, bits_for, settled, with_rising_precision
 from fatigue_sym.numeric.enclosures import enclose
-from fatigue_sym.numeric.program import Program, closure
+from fatigue_sym.numeric.program import Closure, Program, closure, has_binders
 from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.numeric.quantities import read_quantity
 from fatigue_sym.sheet.results import nested
@@ -111,7 +111,7 @@ def seek(
     return solution
 
 
-def _search_points(residual: Program, start: float, ends: list[float] | None) -> Array:
+def _search_points(residual: Callable[[Array], Array], start: float, ends: list[float] | None) -> Array:
     """A grid that is fine around the present value, reaches far, and closes in on the edges of the domain."""
     size = abs(start) if np.isfinite(start) and start else 1.0
     ladder = size * 10 ** np.concatenate([np.linspace(-_DECADES, _DECADES, 241), np.linspace(-1, 1, 240)])
@@ -120,7 +120,7 @@ def _search_points(residual: Program, start: float, ends: list[float] | None) ->
         points = np.clip(np.concatenate([points, np.linspace(*np.clip(ends, -1e300, 1e300), 400)]), *ends)
     points = np.unique(points)
     for _ in range(8):
-        heights = np.broadcast_to(arrays.run(residual, [points])[0], points.shape)
+        heights = np.broadcast_to(residual(points), points.shape)
         is_edge = np.isfinite(heights[:-1]) != np.isfinite(heights[1:])
         with np.errstate(invalid="ignore"):
             nearest = abs(heights)
@@ -134,9 +134,15 @@ def _solve(
     residual: Node, variable: Node, start: float, ends: list[float] | None, digits: int, notes: list[str]
 ) -> Digits | None:
     name = nodes.plain_name(variable.data)
-    program = Program([residual], [variable.data])
-    points = _search_points(program, start, ends)
-    _, places, is_root = array_calculus.zeros(lambda x, _: arrays.run(program, [x])[0], points[None, :])
+    # What does not vary is computed once.
+    body = closure(nodes.make("root", variable, residual, nodes.ZERO, nodes.ZERO))
+    captures = arrays.run(Program(body.captures), [])
+
+    def heights(x: Array, *_: Array) -> Array:
+        return arrays.run(body.curve.program, [x, *captures])[0]
+
+    points = _search_points(heights, start, ends)
+    _, places, is_root = array_calculus.zeros(heights, points[None, :])
     roots: list[float] = []
     for root in sorted(places[is_root].tolist()):
         roots += [root] if not roots or abs(root - roots[-1]) > 1e-7 * abs(root) else []
@@ -153,15 +159,14 @@ def _solve(
         notes.append(several if roots else f"there is no solution for {name} {reach}{jump}")
         return None
     try:
-        return with_rising_precision(lambda: _refined(residual, variable, roots[0], digits), digits, program.has_binders, notes)
+        return with_rising_precision(lambda: _refined(body, roots[0], digits), digits, has_binders(residual), notes)
     except FatigueError as error:
         notes.append(f"there may be a solution near {name} = {short(roots[0])}, but {error}")
         return None
 
 
-def _refined(residual: Node, variable: Node, near: float, digits: int) -> Digits:
-    """The root that float64 found, to all its digits. What does not vary is computed once."""
-    body = closure(nodes.make("root", variable, residual, nodes.ZERO, nodes.ZERO))
+def _refined(body: Closure, near: float, digits: int) -> Digits:
+    """The root that float64 found, to all its digits."""
     captures = enclose(Program(body.captures), [])
 
     def height(x: balls.Ball) -> balls.Value:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.functions import FUNCTIONS
@@ -91,7 +91,7 @@ class _Differentiation:
         if node.op in _STEPS:
             return dict.fromkeys(variables, node if node.op == "flat" else make("flat", node))
         if node.op in BINDERS:
-            return _BINDER_RULES[node.op](node, variables)
+            return _binder_gradient(node, tuple(variables))
         if node.op == "pow":
             base, exponent = node.args
             condition, *sides = _as_choice(base)
@@ -242,6 +242,12 @@ def _crossings_gradient(node: Node, variables: Sequence[str]) -> Gradient:
         total = sub(derivative(term, v), mul(term_slope, div(derivative(level, v), slope)))
         partials[v] = make("crossings", variable, make("pair", level, total), low, high)
     return partials
+
+
+@lru_cache(maxsize=1024)
+def _binder_gradient(node: Node, variables: tuple[str, ...]) -> Gradient:
+    """Cached, since each new variable of integration would make an equal integral a different node."""
+    return _BINDER_RULES[node.op](node, variables)
 
 
 _BINDER_RULES = {

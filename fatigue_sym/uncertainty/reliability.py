@@ -30,6 +30,7 @@ class Reliability:
     importance: dict[str, float] | None = None
     sampled_probability: float | None = None
     sampled_error: float | None = None
+    undefined_probability: float | None = None
     doubts: list[str] = field(default_factory=list)
 
 
@@ -149,7 +150,9 @@ def _check_by_sampling(
     terms = weights * ((~fails & ~np.isnan(values)) if is_mostly_failing else fails)
     small, error = float(terms.mean()), float(terms.std() / math.sqrt(count))
     result.sampled_probability, result.sampled_error = 1 - small if is_mostly_failing else small, error
-    if (undefined := float((weights * np.isnan(values)).mean())) > 0.01 * small:
+    undefined = result.undefined_probability = float((weights * np.isnan(values)).mean()) or None
+    # A rare gap on the far side from the design point is reported, but casts no doubt.
+    if undefined and (undefined > 1e-3 or (weights * (np.isnan(values) & (along >= 0))).mean() > 0.01 * small):
         result.doubts.append(f"it has no value with a probability of {undefined:.2g}, which is not counted")
     if result.beta is None:
         result.probability = result.sampled_probability
