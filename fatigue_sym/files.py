@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -85,3 +85,15 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         if target.parent.is_dir():
             draft.unlink(missing_ok=True)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise FatigueError(f"{path}: cannot make this folder: {error.strerror}") from None
+
+
+def check_is_not_input(target: Path, inputs: Iterable[Path]) -> None:
+    if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+        raise FatigueError(f"{target}: it is an input, so it cannot be the output too")

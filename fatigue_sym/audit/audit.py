@@ -16,7 +16,7 @@ from fatigue_sym.audit.identities import Identity, check_identity
 from fatigue_sym.audit.printed import read_printed
 from fatigue_sym.errors import ReadError, located
 from fatigue_sym.notebook import paragraphs_html, table_html
-from fatigue_sym.sheet.results import strict_json
+from fatigue_sym.json_values import strict_json
 from fatigue_sym.sheet.sheet import Sheet, calculation_of, load
 from fatigue_sym.sheet.staleness import stale_warnings
 from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, tables

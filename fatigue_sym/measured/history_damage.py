@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, nullcontext
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -164,6 +165,8 @@ def damage(
     fits: dict[int, WeibullFit] = defaultdict(WeibullFit)
     ordered: list[Array] = []
     nesting, is_file = Nesting(stop_range), isinstance(history, str | os.PathLike)
+    if output and isinstance(history, str | os.PathLike):
+        files.check_is_not_input(Path(output), [Path(history)])
     with ExitStack() as stack:
         spools: dict[int, IO[str]] = defaultdict(lambda: stack.enter_context(tempfile.TemporaryFile("w+")))
         with located(history) if is_file else nullcontext():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from fractions import Fraction
 
 from fatigue_sym.numeric.digits import Digits, decimal_text, rounded
@@ -58,3 +59,8 @@ def interval_text(ends: tuple[float, float], u: float | None) -> str:
 
 def percent(share: float | None) -> str:
     return "—" if share is None else f"{round(100 * share, 1) + 0.0:.1f} %"
+
+
+def rounded_value(value: Digits | float, u: float | None) -> str:
+    """The value of `with_uncertainty` alone."""
+    return re.sub(r"^\(| ± [\d.]+\)?", "", with_uncertainty(value, u))

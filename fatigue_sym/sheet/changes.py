@@ -16,7 +16,7 @@ def changed(given: Given, value: Any) -> Given:
     """The given with a new value. It keeps its unit and uncertainty unless the value names new ones."""
     value = value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple | range) else value
     if isinstance(value, str):
-        value = _as_list(value, given) or value
+        value = as_list(value, given) or value
     new = read_given(given.name, value)
     if new.is_mode and not given.is_mode:
         raise ReadError(f"{quoted(value)} is not a number")
@@ -48,15 +48,15 @@ def changed(given: Given, value: Any) -> Given:
     return result
 
 
-def _as_list(text: str, given: Given) -> list[str] | None:
+def as_list(text: str, given: Given | None = None) -> list[str] | None:
     """The items of "[16, 20] MPa", "16, 20, 25" or "heavy,light"; None if the text is one value."""
     if bracketed := re.fullmatch(r"\s*\[(.*)\](.*)", text):
         parts = re.split(";" if ";" in text else ",", bracketed[1])
         return [f"{part.strip().strip(chr(34) + chr(39))} {bracketed[2]}".strip() for part in parts if part.strip()]
-    if re.fullmatch(r"[^,]*\d,\d[^,]*", text) and given.axis:
+    if re.fullmatch(r"[^,]*\d,\d[^,]*", text) and given and given.axis:
         raise ReadError(f"{quoted(text)} may be a list or a decimal; write [16, 20] or 16.2")
-    if ";" in text or ", " in text or ("," in text and (given.axis or given.is_mode)):
-        return _as_list(f"[{text}]", given)
+    if ";" in text or ", " in text or ("," in text and given and (given.axis or given.is_mode)):
+        return as_list(f"[{text}]", given)
     return None
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fatigue_sym.errors import RangeError, suggest
+from fatigue_sym.json_values import strict_json
 from fatigue_sym.notebook import Tex, paragraphs_html, table_html
 from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.symbolic.latex_symbols import default_symbol
@@ -31,17 +32,6 @@ def nested(items: Sequence[Any], shape: Sequence[int]) -> Any:
         return items[0]
     size = len(items) // shape[0]
     return [nested(items[start : start + size], shape[1:]) for start in range(0, len(items), size)]
-
-
-def strict_json(value: Any) -> Any:
-    """JSON has no infinity, so that becomes "inf", as in `value`; NaN becomes null."""
-    if isinstance(value, dict):
-        return {key: strict_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict_json(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(float(value))
-    return value
 
 
 class Budget(dict[str, Contribution]):

@@ -1,0 +1,3 @@
+from fatigue_sym.cli import main
+
+main()

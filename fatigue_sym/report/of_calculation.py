@@ -1,0 +1,111 @@
+"""The report of a calculation."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+
+from fatigue_sym._version import __version__
+from fatigue_sym.catalogue.entries import SOURCES
+from fatigue_sym.formulas import Formula, Variable
+from fatigue_sym.formulas.formula import equation_of
+from fatigue_sym.report import summary
+from fatigue_sym.report.document import Block, Bullets, Document, Figure, Heading, Paragraph, section, sentence
+from fatigue_sym.report.sheet_figures import nominal_values
+from fatigue_sym.report.steps import StepWriter
+from fatigue_sym.report.tables import RunTables, correlations, givens_grid, symbol
+from fatigue_sym.sheet.results import Run
+from fatigue_sym.sheet.sheet import Sheet, calculation_of
+from fatigue_sym.sheet.toml_text import texts
+from fatigue_sym.symbolic import calculus, nodes
+from fatigue_sym.symbolic.latex_writer import LatexWriter
+
+_LARGEST_DERIVED = 120
+"""Operations in a step whose derivatives are still worth printing."""
+
+
+def prose(text: str) -> list[Block]:
+    return [Paragraph(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()]
+
+
+def outputs_of(sheet: Sheet) -> list[str]:
+    content = calculation_of(sheet).content
+    return content.names(content.document.get("report", {}), "outputs") or sheet.results
+
+
+def calculation_document(sheet: Sheet, run: Run, figures: Sequence[Figure], *, decimal_comma: bool, sensitivities: bool) -> Document:
+    calculation, tables, outputs = calculation_of(sheet), RunTables(run), outputs_of(sheet)
+    content = calculation.content
+    writer = StepWriter(calculation, decimal_comma, nominal_values(run))
+    steps: list[Block] = []
+    for step in (content.steps[name] for name in calculation.order):
+        steps += [Heading(step.about.heading, 2)] * bool(step.about.heading) + prose(step.about.text)
+        is_single = step.parameters is None and not calculation.tables[step.name].axes
+        steps += writer.blocks(step, tables.amount(run[step.name]) if is_single else None)
+        if step.parameters is None and not is_single:
+            steps += [Paragraph("Its values are under Results.")] if step.name in outputs else tables.values(step.name)
+    budgets = [block for name in outputs for block in tables.budget(name)]
+    derived = content.names(content.document.get("report", {}), "sensitivities") or (outputs if sensitivities else [])
+    answers = [*summary.answers(tables, outputs, with_budgets=False), *summary.limits(tables, decimal_comma)]
+    blocks = [
+        *section("Results", [*answers, *tables.caveats()]),
+        *section("Warnings", [Bullets([sentence(warning) for warning in run.warnings])]),
+        *section("Givens", [*prose(content.document.get("text", "")), *given_blocks(sheet)]),
+        *section("Calculation", steps),
+        *section("Uncertainty budgets", budgets),
+        *section("Sensitivities", [block for name in derived for block in _sensitivities(writer, name)]),
+        *section("Figures", figures),
+        *closing(sheet, writer, f"Method: {run.settings.method}; seed {run.settings.seed}" + f"; {run.settings.samples} samples" * bool(run.settings.samples)),
+    ]
+    return Document(sheet.title, blocks, decimal_comma)
+
+
+def given_blocks(sheet: Sheet) -> list[Block]:
+    calculation = calculation_of(sheet)
+    words = [block for given in calculation.content.givens.values() for block in prose(given.about.text)]
+    return [*words, givens_grid(calculation), *correlations(calculation)]
+
+
+def _sensitivities(writer: StepWriter, name: str) -> list[Block]:
+    """The derivatives of one step by its own inputs, and its variation coefficient in terms of theirs."""
+    calculation = writer.calculation
+    own = symbol(calculation, name)
+    graph = calculation.graphs.get(name, nodes.ZERO)
+    names = [key for key in calculation.tables if key in graph.free and not (key in calculation.content.givens and calculation.content.givens[key].is_mode)]
+    if not names or len(names) < len(graph.free) or len(nodes.postorder([graph, *calculus.gradient(graph, names).values()])) > 4 * _LARGEST_DERIVED:
+        return [Paragraph(("The derivatives of ", own, " have no short closed form; its budget has their values."))]
+    variables = [Variable(key, symbol=calculation.content.symbols[key]) for key in (name, *names)]
+    formula = Formula(graph, variables, result=name)
+    equation_of(formula).derived_graph = graph
+    blocks: list[Block] = [Paragraph(("The sensitivities of ", own, " to its inputs, each in its unit:"), introduces=True)]
+    for derived in (*map(formula.diff, names), formula.variation()):
+        equation = equation_of(derived)
+        write = LatexWriter(equation.symbols, {}, writer.write.decimal_comma)
+        if derived.result.name == f"v_{name}":
+            blocks.append(Paragraph("Its variation coefficient, where those inputs are independent:", introduces=True))
+        blocks += writer.equations.displays(write.symbol(derived.result.name), equation.written, write)
+    return blocks
+
+
+def closing(sheet: Sheet, writer: StepWriter, settings: str) -> list[Block]:
+    """The formulas that were called, the sources, and what reproduces the report."""
+    content = writer.calculation.content
+    definitions = section("Formulas used", writer.definitions())
+    own = list(texts(content.document, "sources"))
+    cited = [f"{key}: {source}" for key, source in SOURCES.items() if key in writer.cited and not _is_among(source, own)]
+    record = [
+        f"Made with fatigue-sym {__version__}" + (f" from {sheet.path.name}" if sheet.path else "") + ". " + f"{settings}." * bool(settings),
+        f"SHA-256 of the sheet: {sheet.checksum}",
+        *(f"SHA-256 of {path.name}: {_checksum(path.read_bytes())}" for path in content.data_files),
+        *(f"Changed from the sheet: {name} = {value}" for name, value in sheet.changes.items()),
+    ]
+    return [*definitions, *section("Sources", [Bullets([*own, *cited])]), *section("Record", [Bullets(record)])]
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _is_among(source: str, others: Iterable[str]) -> bool:
+    return any(source[:14] == other[:14] or ("doi:" in source and source.partition("doi:")[2] in other) for other in others)

@@ -1,0 +1,96 @@
+"""From a sheet to a report's file."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from fatigue_sym import files
+from fatigue_sym.audit.audit import is_audit, verify
+from fatigue_sym.errors import FatigueError, located
+from fatigue_sym.numeric.display import rounded_value
+from fatigue_sym.report.document import Amount, Document
+from fatigue_sym.report.drawing import image
+from fatigue_sym.report.of_audit import audit_document
+from fatigue_sym.report.of_calculation import calculation_document, outputs_of
+from fatigue_sym.report.sheet_figures import figures_of
+from fatigue_sym.report.tables import RunTables
+from fatigue_sym.report.to_latex import as_latex, as_macros
+from fatigue_sym.report.to_markdown import as_markdown
+from fatigue_sym.report.to_pandoc import check_extras, converted
+from fatigue_sym.sheet.results import Run
+from fatigue_sym.sheet.sheet import Sheet, calculation_of, load
+from fatigue_sym.sheet.toml_text import optional
+
+FORMATS = (".tex", ".pdf", ".docx", ".html", ".md")
+
+
+def write_report(
+    sheet: Sheet | str | os.PathLike[str],
+    path: str | os.PathLike[str],
+    *,
+    fragment: bool = False,
+    macros: bool = False,
+    decimal_comma: bool = False,
+    sensitivities: bool = False,
+    figures: bool = True,
+    **settings: Any,
+) -> list[Path]:
+    """Write the report of a calculation or an audit, in the format of the file's ending. Returns the files written.
+
+    A .tex file can instead be a `fragment` to \\input, or hold the `macros` \\result and \\resultvalue. The figures
+    of .tex and .md go into a folder beside it. `settings` are those of `Sheet.run`.
+    """
+    target = Path(path)
+    kind = target.suffix.lower()
+    if kind not in FORMATS:
+        raise FatigueError(f"{path}: a report's file must end in one of {', '.join(FORMATS)}")
+    if (fragment or macros) and kind != ".tex":
+        raise FatigueError(f"{path}: a fragment and macros are LaTeX, so their file must end in .tex")
+    if kind not in (".tex", ".md"):
+        check_extras(kind[1:])
+    sheet = sheet if isinstance(sheet, Sheet) else load(sheet)
+    content = calculation_of(sheet).content
+    files.check_is_not_input(target, [*filter(None, [sheet.path]), *content.data_files])
+    with located(f"{sheet.name}: [report]".removeprefix(": ")):
+        decimal_comma |= optional(content.document.get("report", {}), "decimal_comma", False)
+    if macros:
+        return [files.write_file(target, _macros(sheet.run(**settings), decimal_comma))]
+    if is_audit(sheet):
+        document = audit_document(sheet, verify(sheet, progress=settings.get("progress")), decimal_comma=decimal_comma)
+    else:
+        run = sheet.run(**settings)
+        drawn = figures_of(sheet, run, outputs_of(sheet)) if figures else []
+        document = calculation_document(sheet, run, drawn, decimal_comma=decimal_comma, sensitivities=sensitivities)
+    if kind in (".tex", ".md"):
+        return _with_figures(document, target, fragment)
+    return [files.write_file(target, converted(document, kind[1:]))]
+
+
+def _with_figures(document: Document, target: Path, fragment: bool) -> list[Path]:
+    # TeX takes only plain names for files.
+    stem = re.sub(r"[^A-Za-z0-9_-]", "-", target.stem)
+    stem += "" if stem == target.stem else hashlib.sha256(target.stem.encode(errors="replace")).hexdigest()[:6]
+    folder, is_tex = target.with_name(f"{stem}-figures"), target.suffix.lower() == ".tex"
+    text = as_latex(document, folder.name, fragment=fragment) if is_tex else as_markdown(document, folder.name)
+    kind = "pdf" if is_tex else "png"
+    images = {folder / f"{figure.name}.{kind}": image(figure, kind, document.decimal_comma) for figure in document.figures}
+    with files.replacing(target) as draft:
+        draft.write_bytes(text.encode())
+        if images:
+            files.make_folder(folder)
+        return [target, *(files.write_file(file, content) for file, content in images.items())]
+
+
+def _macros(run: Run, decimal_comma: bool) -> str:
+    tables, amounts, values = RunTables(run), {}, {}
+    for name in dict.fromkeys([*run, *(g.name for g in tables.calculation.content.givens.values() if not g.is_mode)]):
+        table = run[name]._table
+        for variable, cell in zip(table.variables, run[name].cells, strict=True):
+            amounts[variable] = Amount(tables.text(cell), table.unit)
+            values[variable] = Amount(rounded_value(cell.value, cell.u))
+    notes = "".join(f"% Warning: {' '.join(warning.split())}\n" for warning in run.warnings)
+    return notes + as_macros(amounts, values, decimal_comma)
