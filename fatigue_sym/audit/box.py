@@ -96,7 +96,7 @@ class Box:
 
     def search(self, target: Target) -> Outcome:
         for corner in (self.centre, *self.corners):
-            if found := self._between(self.centre, corner, target):
+            if (found := self._between(self.centre, corner, target)) is not None:
                 return self._witness(found, target)
         queue: deque[tuple[tuple[Interval, ...], Point | None]] = deque([(self.bounds, None)])
         deadline = time.monotonic() + _MOST_SECONDS
@@ -105,7 +105,7 @@ class Box:
                 break
             bounds, anchor = queue.popleft()
             middle = tuple((low + high) / 2 for low, high in bounds)
-            if found := self._between(anchor or middle, middle, target):
+            if (found := self._between(anchor or middle, middle, target)) is not None:
                 return self._witness(found, target)
             parts = self._refined(bounds, middle, target)
             if parts is None:

@@ -74,7 +74,7 @@ def change_text(change: float) -> str:
     """A relative change as a percentage, or as a factor where that would be unwieldy."""
     if math.isinf(change):
         return "without limit"
-    return f"×{short(1 + change, 3)}" if change > 1 or change < -0.8 else f"{'+' * (change > 0)}{short(100 * change, 2)} %"
+    return f"a factor of {short(1 + change, 3)}" if change > 1 or change < -0.8 else f"{'+' * (change > 0)}{short(100 * change, 2)} %"
 
 
 def _number(value: Value) -> Fraction | float | None:

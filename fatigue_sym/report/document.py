@@ -44,7 +44,7 @@ class Amount:
 
         text, _, power = self.text.partition(")e")
         text = _DECIMAL.sub(number, text) + (rf") \cdot 10^{{{power}}}" if power else "")
-        for old, new in (("inf", r"\infty"), (" %", r"\,\%"), (" to ", r"\text{ to }"), ("×", r"{\times}"), ("—", r"\text{–}")):
+        for old, new in (("inf", r"\infty"), (" %", r"\,\%"), (" to ", r"\text{ to }"), ("*", "{}^{*}"), ("—", r"\text{–}")):
             text = text.replace(old, new)
         text = f"({text})" if self.unit and "±" in text and not power else text
         return text.replace("±", r"\pm") + (rf"\,{unit_latex(self.unit)}" if self.unit else "")
@@ -146,4 +146,4 @@ def sentence(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[0].upper() + text[1:] if re.match(r"(?:[a-z][a-z'-]{2,}|an?|in|at|of|it)(?:[ ,]|$)", text) else text
+    return text[0].upper() + text[1:] if re.match(r"(?:[a-z][a-z'-]{2,}|an|in|at|of|it|no|a(?= [a-z]{3}))(?:[ ,]|$)", text) else text

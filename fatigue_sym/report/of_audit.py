@@ -21,7 +21,7 @@ _FEW = 3
 
 def effect_text(claim: Claim) -> str:
     effects = [f"{name} by {change_text(change)}" for name, change in claim.effects.items() if name != claim.source.table.name]
-    return f"It changes {', '.join(effects)}.".replace("by without", "without") if effects else ""
+    return f"Carried on, it changes {', '.join(effects)}.".replace("by without", "without") if effects else ""
 
 
 def _computed(claim: Claim) -> Amount:

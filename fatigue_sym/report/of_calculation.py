@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from fatigue_sym._version import __version__
 from fatigue_sym.catalogue.entries import SOURCES
 from fatigue_sym.formulas import Formula, Variable
 from fatigue_sym.formulas.formula import equation_of
 from fatigue_sym.report import summary
-from fatigue_sym.report.document import Block, Bullets, Document, Figure, Heading, Paragraph, section, sentence
+from fatigue_sym.report.document import Block, Bullets, Document, Figure, Grid, Heading, Math, Paragraph, Text, inlines, section, sentence
 from fatigue_sym.report.sheet_figures import nominal_values
 from fatigue_sym.report.steps import StepWriter
 from fatigue_sym.report.tables import RunTables, correlations, givens_grid, symbol
@@ -56,9 +57,26 @@ def calculation_document(sheet: Sheet, run: Run, figures: Sequence[Figure], *, d
         *section("Uncertainty budgets", budgets),
         *section("Sensitivities", [block for name in derived for block in _sensitivities(writer, name)]),
         *section("Figures", figures),
-        *closing(sheet, writer, f"Method: {run.settings.method}; seed {run.settings.seed}" + f"; {run.settings.samples} samples" * bool(run.settings.samples)),
     ]
-    return Document(sheet.title, blocks, decimal_comma)
+    settings = f"Method: {run.settings.method}; seed {run.settings.seed}" + f"; {run.settings.samples} samples" * bool(run.settings.samples)
+    return Document(sheet.title, [*_with_symbols(blocks, content.symbols), *closing(sheet, writer, settings)], decimal_comma)
+
+
+def _with_symbols(blocks: Sequence[Block], symbols: Mapping[str, str]) -> list[Block]:
+    """Where words mention one of the sheet's names that has a subscript, its symbol stands for it."""
+
+    def typeset(text: Text) -> Text:
+        parts = [piece for part in inlines(text) for piece in (re.split(r"(\w+_\w+)", part) if isinstance(part, str) else [part])]
+        return tuple(Math(symbols[part], part) if isinstance(part, str) and "_" in part and part in symbols else part for part in parts)
+
+    def changed(block: Block) -> Block:
+        if isinstance(block, Grid):
+            return replace(block, rows=[[*map(typeset, row)] for row in block.rows], caption=block.caption and typeset(block.caption))
+        if isinstance(block, Bullets):
+            return Bullets([*map(typeset, block.items)])
+        return replace(block, text=typeset(block.text)) if isinstance(block, Paragraph) else block
+
+    return [*map(changed, blocks)]
 
 
 def given_blocks(sheet: Sheet) -> list[Block]:
@@ -81,7 +99,7 @@ def _sensitivities(writer: StepWriter, name: str) -> list[Block]:
     blocks: list[Block] = [Paragraph(("The sensitivities of ", own, " to its inputs, each in its unit:"), introduces=True)]
     for derived in (*map(formula.diff, names), formula.variation()):
         equation = equation_of(derived)
-        write = LatexWriter(equation.symbols, {}, writer.write.decimal_comma)
+        write = LatexWriter(equation.symbols, {}, writer.write.decimal_comma, roomy=True)
         if derived.result.name == f"v_{name}":
             blocks.append(Paragraph("Its variation coefficient, where those inputs are independent:", introduces=True))
         blocks += writer.equations.displays(write.symbol(derived.result.name), equation.written, write)

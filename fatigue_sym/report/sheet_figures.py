@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
@@ -64,7 +64,7 @@ def _all(sheet: Sheet, run: Run, outputs: Sequence[str], kinds: Sequence[str]) -
     for result in results:
         if not result.shape and len(share_ranges(result)) > 1:
             yield _budget(calculation, result)
-        if result.shape and (figure := _along_axis(calculation, result)):
+        if result.shape and (figure := _along_axis(calculation, result, run._outcome.doubted)):
             yield figure
     yield from _limit_amplitude(calculation, run)
     if modes := [g.label(i) for g in calculation.content.givens.values() if g.is_mode for i in range(len(g.items))]:
@@ -122,7 +122,7 @@ def _histogram(calculation: Calculation, result: Result, linear: Result) -> Figu
     return Figure(f"histogram-{result.name}", f"Monte Carlo beside the first-order normal curve: {_words(result)}.", draw)
 
 
-def _along_axis(calculation: Calculation, result: Result) -> Figure | None:
+def _along_axis(calculation: Calculation, result: Result, doubted: Collection[str]) -> Figure | None:
     axes_of = result._table.axes
     place = max(range(len(axes_of)), key=lambda i: (not axes_of[i].given.labels, len(axes_of[i])))
     along, others = axes_of[place], [axis for axis in axes_of if axis is not axes_of[place]]
@@ -131,7 +131,8 @@ def _along_axis(calculation: Calculation, result: Result) -> Figure | None:
     values, lows, highs = np.moveaxis(np.where(np.isfinite(stacked), stacked, np.nan), place + 1, -1).reshape(3, -1, len(along))
     if len(along) < 2 or len(values) > _MOST_CURVES or np.isnan(values).all():
         return None
-    has_band = bool((highs > lows).any())
+    is_doubted = any(cell in doubted for cell in result._table.variables)
+    has_band = bool((highs > lows).any()) and not is_doubted
 
     def draw(axes: Any) -> None:
         given = along.given
@@ -157,7 +158,7 @@ def _along_axis(calculation: Calculation, result: Result) -> Figure | None:
         if others:
             axes.figure.legend(loc="outside right upper")
 
-    remarks = ", with its 95 % interval" * has_band + ". Unlimited values are left out" * bool(np.isnan(values).any())
+    remarks = ", with its 95 % interval" * has_band + ". It has no band, since this method's uncertainty cannot be trusted here" * is_doubted + ". Unlimited values are left out" * bool(np.isnan(values).any())
     return Figure(f"axis-{result.name}", f"Along {along.name}: {_words(result)}{remarks}.", draw)
 
 

@@ -50,13 +50,17 @@ def arguments(call: Node) -> dict[str, Node]:
     return dict(zip(names, arrange(name, names, call.args, keywords, defaults), strict=True))
 
 
-def _without_ones(node: Node, ones: set[str]) -> Node:
-    """Factors that were left at their default of 1 say nothing."""
-    args = [_without_ones(arg, ones) for arg in node.args]
+def _without_idle(node: Node, defaults: Mapping[Node, object]) -> Node:
+    """Factors that were left at their default of 1 say nothing, and nor do terms with a default of 0."""
+    args, one = [_without_idle(arg, defaults) for arg in node.args], read_expression("1")
     if node.op == "mul":
-        args = [arg for arg in args if not (arg.op == "name" and arg.data in ones)] or [read_expression("1")]
-    is_idle = node.op == "div" and args[1] is read_expression("1")
-    return args[0] if is_idle or (node.op == "mul" and len(args) == 1) else make(node.op, *args, data=node.data)
+        args = [arg for arg in args if defaults.get(arg) != 1] or [one]
+    elif node.op == "add":
+        terms = [arg.args[0] if arg.op == "neg" else arg for arg in args]
+        args = [a for a, t in zip(args, terms, strict=True) if 0 not in map(defaults.get, t.args if t.op == "mul" else [t])] or args
+    if (node.op in ("add", "mul") and len(args) == 1) or (node.op == "div" and args[1] is one):
+        return args[0]
+    return make(node.op, *args, data=node.data)
 
 
 class StepWriter:
@@ -64,7 +68,7 @@ class StepWriter:
 
     def __init__(self, calculation: Calculation, decimal_comma: bool, values: Mapping[str, float] | None = None) -> None:
         self.calculation, self.values, self.equations = calculation, values, Equations()
-        self.write = LatexWriter(calculation.content.symbols, {}, decimal_comma, calculation.log_base)
+        self.write = LatexWriter(calculation.content.symbols, {}, decimal_comma, calculation.log_base, roomy=True)
         self.called: dict[str, Formula] = {}
         """The formulas of the catalogue that were left as calls, and so need their own equations."""
         self.cited = ""
@@ -84,15 +88,16 @@ class StepWriter:
             formulas.append(formula)
             self.cited += formula.source
             equation = equation_of(formula)
-            is_short = not equation.parts and all(item.op != "call" for item in nodes.postorder([equation.written]))
+            bulky = ("call",) if node is step.body else ("call", "if")
+            is_short = not equation.parts and all(item.op not in bulky for item in nodes.postorder([equation.written]))
             if equation.empirical or any(v.unit and self._is_bare(given[v.name]) for v in formula.inputs):
                 # Its units are part of it, so they must be those of the whole step.
                 is_short &= node is step.body and not inputs_in and self._takes_names(formula, given, step)
                 if is_short:
                     inputs_in = {given[v.name].data: read_unit(v.unit) for v in formula.inputs if v.unit and given[v.name].free}
             if is_short:
-                ones = {v.name for v in formula.inputs if v.default == 1 and given[v.name] not in call.args}
-                new[node] = nodes.bind(_without_ones(equation.written, ones), given)
+                unset = {nodes.name(v.name): v.default for v in formula.inputs if given[v.name] not in call.args}
+                new[node] = nodes.bind(_without_idle(equation.written, unset), given)
             else:
                 self.called[formula.name] = formula
         return Unfolded(new[step.body], inputs_in, list(dict.fromkeys(formulas)))
@@ -180,14 +185,14 @@ class StepWriter:
         for formula in queue:
             equation = equation_of(formula)
             self.cited += formula.source
-            write = LatexWriter(equation.symbols, {}, self.write.decimal_comma)
+            write = LatexWriter(equation.symbols, {}, self.write.decimal_comma, roomy=True)
             units = [(write.symbol(v.name), v) for v in (*formula.inputs, formula.result) if v.unit and equation.empirical]
             words: list[Inline] = [f"{formula.title} ({formula.source})"]
             for index, (symbol, variable) in enumerate(units):
                 words += [", " if index else ", with ", Math(symbol, variable.name), " in ", unit_math(read_unit(variable.unit))]
             defaults = [v for v in formula.inputs if v.default is not None]
             for index, variable in enumerate(defaults):
-                words += [", " if index else "; by default ", Math(f"{write.symbol(variable.name)} = ", ""), Amount(str(variable.default), read_unit(variable.unit))]
+                words += [", " if index else "; by default ", Math(write.symbol(variable.name), variable.name), " = ", Amount(str(variable.default), read_unit(variable.unit))]
             signature = write(make("call", *(nodes.name(v.name) for v in formula.inputs), data=(formula.name, ())))
             is_long = math_width(signature) > 9
             if is_long:

@@ -165,7 +165,8 @@ class RunTables:
             facts.append(("sampling error: ", Amount(short(cell.mean_error, 2), unit), " in the mean, ", Amount(short(cell.u_error, 2), unit), " in u"))
         if name in self.run._outcome.doubted:
             facts.append("its uncertainty cannot be trusted; see the warnings")
-        return [Paragraph(stated, introduces=True), *([Bullets(facts)] if (facts := facts + self._beside(result)) else [])]
+        facts += self._beside(result)
+        return [Paragraph(stated, introduces=bool(facts)), *([Bullets(facts)] if facts else [])]
 
     def _beside(self, result: Result) -> list[Text]:
         table, cell = result._table, result.cells[0]
@@ -260,7 +261,8 @@ class RunTables:
         uncertain = [given.name for given in givens if given.inputs()]
         left_out: list[Text] = list(self.run.leaves_out)
         if not uncertain:
-            return [Paragraph("No given has an uncertainty, so the results show none."), *([Bullets([sentence(f"not covered: {item}") for item in self.run.leaves_out])] if left_out else [])]
+            words = "No given has an uncertainty." + " The results leave out:" * bool(left_out)
+            return [Paragraph(words, introduces=bool(left_out)), *([Bullets(left_out)] if left_out else [])]
         named = (*itertools.chain(*((symbol(self.calculation, name), ", ") for name in uncertain[:12])),)[:-1]
         more = f" and {len(uncertain) - 12} more" if len(uncertain) > 12 else ""
         if len(uncertain) < len(givens):

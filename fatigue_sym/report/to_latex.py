@@ -50,6 +50,7 @@ def _grid(grid: Grid) -> str:
         head = [rf"\toprule {header} \midrule"]
         first = [rf"\caption{{{caption}}} \\", *head, r"\endfirsthead"] if caption else []
         body = [rf"\begin{{longtable}}{{{columns}}}", *first, *head, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}"]
+        body += [] if caption else [r"\addtocounter{table}{-1}"]
     else:
         body = [r"\begin{center}\begin{minipage}{\linewidth}\centering", *([_caption("table", caption)] if caption else [])]
         body += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}\end{minipage}\end{center}"]

@@ -131,7 +131,7 @@ def converted(document: Document, kind: str) -> bytes:
         options = {
             "docx": ["--to=docx", "--number-sections"],
             "html": ["--to=html5", "--mathml", "--number-sections", f"--template={_TEMPLATES / 'report.html'}"],
-            "pdf": ["--to=typst-smart", f"--template={_TEMPLATES / 'report.typ'}"],
+            "pdf": ["--to=typst", f"--template={_TEMPLATES / 'report.typ'}"],
         }
         output = _pandoc(["--from=json", "--output=-", "--wrap=none", *options[kind]], json.dumps(whole), folder)
         if kind != "pdf":

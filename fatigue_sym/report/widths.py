@@ -48,7 +48,7 @@ def _run(tokens: deque[str], spacing: float) -> float:
 def _item(token: str, tokens: deque[str], spacing: float) -> float:
     if token == "{":
         return _run(tokens, spacing)
-    if token in (r"\frac", r"\underset"):
+    if token in (r"\frac", r"\dfrac", r"\underset"):
         first, second = (_item(tokens.popleft(), tokens, spacing) for _ in range(2))
         return max(first, second) + 0.3
     if token == r"\begin":
@@ -56,7 +56,7 @@ def _item(token: str, tokens: deque[str], spacing: float) -> float:
         # The widest value and the widest condition may be in different rows.
         return 1.2 * _run(tokens, spacing) + 1.5
     if token in (r"\text", r"\operatorname"):
-        return 0.9 * _item(tokens.popleft(), tokens, spacing) + 0.5
+        return 0.84 * _item(tokens.popleft(), tokens, spacing) + 0.5
     if token in _SILENT:
         return _item(tokens.popleft(), tokens, spacing)
     if token in _SIGNS:
@@ -91,11 +91,11 @@ def column_shares(grid: Grid) -> list[float] | None:
     least = [max(map(_least_width, column)) + COLUMN_GAP for column in columns]
     # Only words wrap as long as that is enough; headers and labels then follow.
     kept = [
-        low if kind == "w" else max(low, min(max(map(text_width, column[bool(grid.header) :])) + COLUMN_GAP, 12))
+        low if kind == "w" else max(low, min(max(map(text_width, column[bool(grid.header) :])) + COLUMN_GAP, 8))
         for low, kind, column in zip(least, grid.align, columns, strict=True)
     ]
     widths = kept if sum(kept) + 4 * grid.align.count("w") <= TABLE else least
-    wants = [(full - width) ** 0.7 if full > width else 0.0 for full, width in zip(natural, widths, strict=True)]
+    wants = [max(full - width, 0) ** 0.7 * (4 if kind == "w" else 1) for full, width, kind in zip(natural, widths, grid.align, strict=True)]
     spare = max(TABLE - sum(widths), 0) / (sum(wants) or 1)
     widths = [width + spare * want for width, want in zip(widths, wants, strict=True)]
     return [width / sum(widths) for width in widths]

@@ -62,6 +62,8 @@ def simplified(expr: Expr, seconds: float = 1.0) -> Expr:
 
     def search() -> None:
         forms.append(sympy.factor_terms(expr))
+        if expr.has(sympy.Piecewise) and sympy.count_ops(expr) < 120:
+            forms.append(sympy.piecewise_fold(expr))
         if sympy.count_ops(expr) < 120 and not expr.has(sympy.Integral, sympy.Sum, sympy.Piecewise):
             forms.append(sympy.factor(sympy.together(expr)))
             forms.append(sympy.powsimp(forms[-1]))

@@ -29,7 +29,10 @@ class LatexWriter:
     """Numbers, in LaTeX and with their units, to put in for names."""
     decimal_comma: bool = False
     log_base: int | None = None
+    roomy: bool = False
+    """Whether fractions inside fractions keep their size, as a displayed equation can afford."""
     in_script: bool = False
+    depth: int = 0
 
     def __call__(self, node: Node) -> str:
         op, args = node.op, node.args
@@ -54,7 +57,9 @@ class LatexWriter:
             case "div" if self.in_script and not any(arg.op == "div" for arg in args):
                 return f"{self._operand(args[0], is_first=True)}/{self._base(args[1])}"
             case "div":
-                return rf"\frac{{{self(args[0])}}}{{{self(args[1])}}}"
+                inner = replace(self, depth=self.depth + 1)
+                command = r"\dfrac" if self.roomy and 0 < self.depth < 3 and not self.in_script else r"\frac"
+                return f"{command}{{{inner(args[0])}}}{{{inner(args[1])}}}"
             case "pow":
                 return f"{self._base(args[0])}^{{{self._script(args[1])}}}"
             case "and" | "or":
