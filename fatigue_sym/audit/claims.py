@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import ChainMap
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -25,6 +26,7 @@ from fatigue_sym.uncertainty.model import constant
 
 VERDICTS = ("match", "rounding", "mismatch", "undecided")
 _MOST_SCENARIOS = 32
+_CUT_OFF_DEPTH = 3
 _GIVEN_DIGITS = 3
 """Zeros of a given count as padding only past this many digits: 180 is ±0.5, and 210000 is ±500."""
 
@@ -103,6 +105,7 @@ class Checker:
                     padding = max(min(numeral.trailing_zeros, len(numeral.text.lstrip("-")) - _GIVEN_DIGITS), 0)
                     self.intervals[given.variable(index)] = (numeral.value,) * 2 if is_exact else rounding_interval(numeral, padding)
         self.upstream: dict[str, Claim] = {}
+        self._loose: dict[tuple[str, int], Interval] = {}
 
     def claims(self, progress: Progress | None) -> list[Claim]:
         order = {cell: place for place, cell in enumerate(self.calculation.cells)}
@@ -140,6 +143,14 @@ class Checker:
                 is_padded = printed.padded != rounding and box.search(printed.padded).witness is not None
                 how = "its last zeros are padding" if is_padded else "it was cut off rather than rounded"
                 fallback = fallback or (mask, {} if side_of(box.at(box.centre), widest) == 0 else outcome.witness, how)
+        # An earlier result that fits its rounding may have been cut off all the same.
+        for mask in scenarios if is_excluded and not fallback else ():
+            if loose := self._loosened(cell, mask, _CUT_OFF_DEPTH):
+                outcome = self._box(cell, mask, loose).search(widest)
+                is_excluded &= outcome.is_excluded
+                if outcome.witness is not None:
+                    fallback = (mask, outcome.witness, "an earlier result was cut off or padded rather than rounded")
+                    break
         if fallback:
             self._by_rounding(claim, *fallback)
             return
@@ -167,10 +178,10 @@ class Checker:
     def _printed_sources(self, cell: str, mask: int) -> list[str]:
         return [name for name in self.chain.sources(cell, mask) if mask & self.chain.bits.get(name, 0)]
 
-    def _box(self, cell: str, mask: int) -> Box:
+    def _box(self, cell: str, mask: int, wider: Mapping[str, Interval] | None = None) -> Box:
         graph = self.chain.graph(cell, mask)
         infinite = {name: constant(self.centres[name]) for name in graph.free if name not in self.intervals}
-        return Box(nodes.bind(graph, infinite), self.intervals, self.centres)  # type: ignore[arg-type]
+        return Box(nodes.bind(graph, infinite), ChainMap(dict(wider or {}), self.intervals), self.centres)  # type: ignore[arg-type]
 
     def _pass_on(self, claim: Claim) -> None:
         """What the claims after it may take this one to have been."""
@@ -178,16 +189,30 @@ class Checker:
         self.upstream[printed.cell] = claim
         if isinstance(printed.value, float):
             return
-        low, high = printed.rounding
         zone = printed.widest if "cut off" in claim.diagnosis else printed.padded
-        if zone != printed.rounding and claim.verdict in ("match", "rounding"):
-            # The author's own value lay in the wider zone, but also within what the inputs allow.
-            boxes = [self._box(printed.cell, mask) for mask in self._scenarios(printed.cell)]
-            reaches = [box.enclosure(box.bounds) for box in boxes]
-            if all(map(is_ball, reaches)):
-                reach = arb(balls.hull(reaches))
-                zone = max(zone[0], balls.as_fraction(reach.lower())), min(zone[1], balls.as_fraction(reach.upper()))
-        self.intervals[printed.cell] = min(low, zone[0]), max(high, zone[1])
+        is_sound = claim.verdict in ("match", "rounding")
+        self.intervals[printed.cell] = self._allowed(printed, zone, 0) if is_sound and zone != printed.rounding else zone
+
+    def _allowed(self, printed: Printed, zone: Interval, depth: int) -> Interval:
+        """The author's own value lay in the wider zone, but also within what the inputs allow."""
+        cell = printed.cell
+        boxes = [self._box(cell, mask, self._loosened(cell, mask, depth)) for mask in self._scenarios(cell)]
+        reaches = [box.enclosure(box.bounds) for box in boxes]
+        if all(map(is_ball, reaches)):
+            reach = arb(balls.hull(reaches))
+            zone = max(zone[0], balls.as_fraction(reach.lower())), min(zone[1], balls.as_fraction(reach.upper()))
+        return min(printed.rounding[0], zone[0]), max(printed.rounding[1], zone[1])
+
+    def _loosened(self, cell: str, mask: int, depth: int) -> dict[str, Interval]:
+        """Wider intervals for the printed results that a cell uses, where they may have been cut off."""
+        loose = {}
+        for name in self._printed_sources(cell, mask) if depth else ():
+            claim = self.upstream[name]
+            if name in self.intervals and claim.verdict in ("match", "rounding"):
+                if (name, depth) not in self._loose:
+                    self._loose[name, depth] = self._allowed(claim.source, claim.source.widest, depth - 1)
+                loose[name] = self._loose[name, depth]
+        return {name: interval for name, interval in loose.items() if interval != self.intervals[name]}
 
     def _record(self, claim: Claim, mask: int, *, inherits: bool = True) -> None:
         printed = claim.source

@@ -23,11 +23,19 @@ from fatigue_sym.symbolic.units import read_unit
 
 def simplified(graph: Node, variables: Sequence[Variable]) -> Node:
     """A lowered graph in a form fit to print."""
+    import sympy
+
     from fatigue_sym.symbolic import algebra
     from fatigue_sym.symbolic.sympy_bridge import from_sympy, to_sympy
 
     symbols = algebra.signed_symbols({variable.name: variable.sign for variable in variables})
-    return from_sympy(algebra.simplified(to_sympy(graph, symbols)))
+    try:
+        expr = algebra.simplified(to_sympy(graph, symbols))
+    except ValueError:  # SymPy refuses to compare what has no value in one of the cases.
+        raise ReadError("it can be evaluated, but SymPy cannot write it out") from None
+    # A case without a value, such as the elasticity where the result is 0, is written 0/0.
+    gaps = dict.fromkeys((sympy.nan, sympy.zoo), sympy.Symbol("undefined_"))
+    return nodes.bind(from_sympy(expr.xreplace(gaps)), {"undefined_": read_expression("0/0")})
 
 
 def _following(source: Equation, result: Variable, graph: Node, extra: Sequence[Variable] = ()) -> Equation:

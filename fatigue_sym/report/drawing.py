@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import os
 import re
 import warnings
@@ -59,6 +60,8 @@ def image(figure: Figure, kind: str, decimal_comma: bool = False) -> bytes:
     import matplotlib.figure
     import matplotlib.style
 
+    # fontTools complains of the dates in Matplotlib's own fonts.
+    logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
     stream = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from fatigue_sym._version import __version__
 from fatigue_sym.catalogue.entries import SOURCES
+from fatigue_sym.errors import ReadError
 from fatigue_sym.formulas import Formula, Variable
 from fatigue_sym.formulas.formula import equation_of
 from fatigue_sym.report import summary
@@ -89,10 +90,11 @@ def _sensitivities(writer: StepWriter, name: str) -> list[Block]:
     """The derivatives of one step by its own inputs, and its variation coefficient in terms of theirs."""
     calculation = writer.calculation
     own = symbol(calculation, name)
+    too_long: list[Block] = [Paragraph(("The derivatives of ", own, " have no short closed form."))]
     graph = calculation.graphs.get(name, nodes.ZERO)
     names = [key for key in calculation.tables if key in graph.free and not (key in calculation.content.givens and calculation.content.givens[key].is_mode)]
     if not names or len(names) < len(graph.free) or len(nodes.postorder([graph, *calculus.gradient(graph, names).values()])) > 4 * _LARGEST_DERIVED:
-        return [Paragraph(("The derivatives of ", own, " have no short closed form; its budget has their values."))]
+        return too_long
     variables = [Variable(key, symbol=calculation.content.symbols[key]) for key in (name, *names)]
     formula = Formula(graph, variables, result=name)
     equation_of(formula).derived_graph = graph
@@ -102,7 +104,10 @@ def _sensitivities(writer: StepWriter, name: str) -> list[Block]:
         write = LatexWriter(equation.symbols, {}, writer.write.decimal_comma, roomy=True)
         if derived.result.name == f"v_{name}":
             blocks.append(Paragraph("Its variation coefficient, where those inputs are independent:", introduces=True))
-        blocks += writer.equations.displays(write.symbol(derived.result.name), equation.written, write)
+        try:
+            blocks += writer.equations.displays(write.symbol(derived.result.name), equation.written, write)
+        except ReadError:  # It holds a function that has no name here.
+            return too_long
     return blocks
 
 
@@ -111,7 +116,7 @@ def closing(sheet: Sheet, writer: StepWriter, settings: str) -> list[Block]:
     content = writer.calculation.content
     definitions = section("Formulas used", writer.definitions())
     own = list(texts(content.document, "sources"))
-    cited = [f"{key}: {source}" for key, source in SOURCES.items() if key in writer.cited and not _is_among(source, own)]
+    cited = [source for key, source in SOURCES.items() if key in writer.cited and not _is_among(source, own)]
     record = [
         f"Made with fatigue-sym {__version__}" + (f" from {sheet.path.name}" if sheet.path else "") + ". " + f"{settings}." * bool(settings),
         f"SHA-256 of the sheet: {sheet.checksum}",

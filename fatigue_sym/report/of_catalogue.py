@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
+from collections import Counter
 from typing import Any
 
 from fatigue_sym.catalogue.entries import SOURCES, TOPICS
+from fatigue_sym.errors import ReadError
+from fatigue_sym.symbolic.latex_writer import LatexWriter
+from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node, make
+from fatigue_sym.symbolic.reader import read_expression
 from fatigue_sym.formulas import Formula, Variable
 from fatigue_sym.formulas.formula import equation_of
 from fatigue_sym.numeric.display import short
@@ -14,7 +20,7 @@ from fatigue_sym.sheet import bundled
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.text_writer import as_text
 
-_LARGEST_SHOWN = 110
+_LARGEST_SHOWN = 320
 """Operations in a derivative that is still worth reading."""
 _SECONDS = 12
 
@@ -35,18 +41,41 @@ def _equation_text(formula: Formula) -> str:
     return f"{formula.result.name} = {as_text(equation_of(formula).written)}"
 
 
-def _derived(formula: Formula) -> tuple[dict[str, Formula | None], Formula | None]:
-    """The derivative by each input and the variation coefficient; None where one is too long to read."""
-    deadline = time.monotonic() + _SECONDS
-    derivatives: dict[str, Formula | None] = {}
-    for variable in (variable for variable in formula.inputs if not variable.choices and variable.name != "steps"):
-        derivative = formula.diff(variable.name)
-        equation = equation_of(derivative)
-        is_short = len(nodes.postorder([equation.graph.args[1]])) < 2 * _LARGEST_SHOWN and time.monotonic() < deadline
-        derivatives[variable.name] = derivative if is_short and len(as_text(equation.written)) < 6 * _LARGEST_SHOWN else None
-    is_short = bool(derivatives) and all(derivatives.values()) and sum(len(_equation_text(d)) for d in derivatives.values() if d) < 900
-    is_free = not any(f"v_{name}" in derivatives for name in derivatives)
-    return derivatives, formula.variation(*derivatives) if is_short and is_free else None
+def _with_named_parts(roots: list[Node]) -> tuple[list[Node], dict[str, Node]]:
+    """Long parts that occur more than once get names."""
+    order = nodes.postorder(roots)
+    uses = Counter(arg for node in order for arg in node.args)
+    bound = {node.args[0].data for node in order if node.op in BINDERS}
+    new: dict[Node, Node] = {}
+    parts: dict[str, Node] = {}
+    for node in order:
+        new[node] = make(node.op, *(new[arg] for arg in node.args), data=node.data)
+        if uses[node] > 1 and node.op not in (*COMPARISONS, "neg") and bound.isdisjoint(node.free) and len(as_text(new[node])) > 24:
+            name = f"T_{len(parts) + 1}"
+            parts[name], new[node] = new[node], nodes.name(name)
+    return [new[root] for root in roots], parts
+
+
+class _Sensitivities:
+    """A formula's derivatives and its variation coefficient, in symbols. A derivative too long to read is None."""
+
+    def __init__(self, formula: Formula) -> None:
+        deadline, written = time.monotonic() + _SECONDS, {}
+        self.names = [variable.name for variable in formula.inputs if not variable.choices and variable.name != "steps"]
+        for name in self.names:
+            equation = equation_of(formula.diff(name))
+            if len(nodes.postorder([equation.graph.args[1]])) < _LARGEST_SHOWN and time.monotonic() < deadline:
+                with contextlib.suppress(ReadError):  # It holds a function that has no name here.
+                    written[name] = equation.written
+        is_short = len(written) == len(self.names) and sum(len(as_text(node)) for node in written.values()) < 400
+        result = formula.result.name
+        if is_short and self.names and not any(f"v_{name}" in self.names for name in self.names):
+            self.variation = equation_of(formula.variation(*self.names)).written
+        else:
+            terms = (f"({name}/{result}*d{result}_d{name}*v_{name})^2" for name in self.names)
+            self.variation = read_expression(f"sqrt({' + '.join(terms) or 0})")
+        shown, self.parts = (list(written.values()), {}) if is_short else _with_named_parts(list(written.values()))
+        self.derivatives: dict[str, Node | None] = {**dict.fromkeys(self.names), **dict(zip(written, shown, strict=True))}
 
 
 def _variable_json(variable: Variable) -> dict[str, Any]:
@@ -54,7 +83,7 @@ def _variable_json(variable: Variable) -> dict[str, Any]:
 
 
 def entry_json(formula: Formula) -> dict[str, Any]:
-    derivatives, variation = _derived(formula)
+    derived = _Sensitivities(formula)
     return {
         **{key: getattr(formula, key) for key in ("name", "title", "source", "notes", "rules", "example")},
         "equation": _equation_text(formula),
@@ -62,35 +91,42 @@ def entry_json(formula: Formula) -> dict[str, Any]:
         "latex": formula.latex(),
         "result": {"name": formula.result.name, **_variable_json(formula.result)},
         "inputs": {variable.name: _variable_json(variable) for variable in formula.inputs},
-        "sensitivities": {name: derived and as_text(equation_of(derived).written) for name, derived in derivatives.items()},
-        "variation": variation and as_text(equation_of(variation).written),
+        "sensitivities": {name: node and as_text(node) for name, node in derived.derivatives.items()},
+        "sensitivity_parts": {name: as_text(node) for name, node in derived.parts.items()},
+        "variation": as_text(derived.variation),
     }
 
 
 def entry_blocks(formula: Formula, *, latex: bool = False) -> list[Block]:
-    write = Formula.latex if latex else _equation_text
     equation, result = equation_of(formula), formula.result.name
-    parts: list[Text] = [f"{name} = {as_text(part)}" for name, part in equation.parts.items() if not latex]
     rows: list[list[Text]] = [
         [v.name, v.unit, v.rule, v.meaning + (f"; {v.default} by default" if v.default is not None else "")]
         for v in (formula.result, *formula.inputs)
     ]
     range_notes = [*(f"It needs {rule}." for rule in equation.requires), *["It is empirical, so it holds only in these units."] * equation.empirical]
-    derivatives, variation = _derived(formula)
+    derived = _Sensitivities(formula)
+    slope_symbols = {f"d{result}_d{name}": rf"\partial {equation.symbols[result]}/\partial {equation.symbols[name]}" for name in derived.names}
+    spread_symbols = {f"v_{name}": f"v_{{{symbol}}}" for name, symbol in equation.symbols.items()}
+    write = LatexWriter(spread_symbols | equation.symbols | slope_symbols) if latex else as_text
+
+    def line(name: str, node: Node) -> str:
+        return f"{write(nodes.name(name))} = {write(node)}"
+
+    parts: list[Text] = [line(name, part) for name, part in equation.parts.items()]
     slopes: list[Text] = [
-        (write(derived) if latex else f"d{result}/d{name} = {as_text(equation_of(derived).written)}") if derived else f"d{result}/d{name}: too long to show; in Python, {formula.name}.diff('{name}')"
-        for name, derived in derivatives.items()
+        line(f"d{result}_d{name}", node) if node else f"d{result}_d{name} is too long to show; in Python it is {formula.name}.diff('{name}')"
+        for name, node in derived.derivatives.items()
     ]
-    general = f"v_{result} = sqrt({' + '.join(f'(e_{name}*v_{name})^2' for name in derivatives)}), with each elasticity e_x = x/{result} * d{result}/dx"
+    slopes += [line(name, node) for name, node in derived.parts.items()]
     sources = [formula.source, *(text for key, text in SOURCES.items() if key in formula.source)]
     return [
-        *section("Equation", [Paragraph(write(formula), introduces=bool(parts)), Bullets(parts)]),
+        *section("Equation", [Paragraph(line(result, equation.written), introduces=bool(parts)), Bullets(parts)]),
         *section("Symbols and valid range", [Grid([], rows, "lllw").without_empty_columns(), Bullets(range_notes)]),
         *section("Notes", [Paragraph(formula.notes)] * bool(formula.notes)),
         *section("Source", [Bullets(sources)]),
         *section("Sensitivities", [Bullets(slopes)]),
-        *section("Variation coefficient, from those of independent inputs", [Paragraph(write(variation) if variation else general)] * bool(derivatives)),
-        *section("Example", _example(formula, list(derivatives))),
+        *section("Variation coefficient, from those of independent inputs", [Paragraph(line(f"v_{result}", derived.variation))]),
+        *section("Example", _example(formula, derived.names)),
     ]
 
 

@@ -21,7 +21,7 @@ from fatigue_sym.report import data_figures
 from fatigue_sym.report.document import Figure
 from fatigue_sym.report.drawing import as_math, as_text, with_unit
 from fatigue_sym.report.steps import StepWriter, arguments
-from fatigue_sym.report.tables import share_ranges
+from fatigue_sym.report.tables import share_ranges, symbol
 from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.results import Result, Run
 from fatigue_sym.sheet.sheet import Sheet, calculation_of
@@ -79,7 +79,7 @@ def _all(sheet: Sheet, run: Run, outputs: Sequence[str], kinds: Sequence[str]) -
 
 
 def _symbol(calculation: Calculation, name: str) -> str:
-    return as_math(calculation.content.symbols.get(name, "\\"), name)
+    return as_math(symbol(calculation, name).latex, name)
 
 
 def _quantity(calculation: Calculation, name: str) -> str:

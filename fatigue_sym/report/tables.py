@@ -19,7 +19,9 @@ _BUDGET_ROWS = 15
 
 
 def symbol(calculation: Calculation, name: str) -> Math:
-    """That of a given or a step, or of one item such as "p[2]"."""
+    """That of a given or a step, of one item such as "p[2]", or of a group such as "m, C"."""
+    if ", " in name:
+        return Math(", ".join(symbol(calculation, part).latex for part in name.split(", ")[:6]), name)
     base, _, index = name.partition("[")
     latex = calculation.content.symbols[base]
     return Math(f"{latex}[{index}" if index else latex, name)
@@ -215,22 +217,23 @@ class RunTables:
         if cell.correlation_shares:
             rows.append(["correlations", "", "", "", "", Amount(percent(sum(cell.correlation_shares.values())))])
         header = ["input", "value", "", "sensitivity", "elasticity", "share"]
-        return [Grid(header, rows, "lrlrrr", ("Budget of ", own)).without_empty_columns()]
+        joint: list[Text] = [
+            (symbol(self.calculation, key), " together, with their correlation: ", Amount(percent(share)))
+            for key, (share, _) in share_ranges(result).items()
+            if ", " in key
+        ]
+        return [Grid(header, rows, "lrlrrr", ("Budget of ", own)).without_empty_columns(), *([Bullets(joint)] if joint else [])]
 
     def _sobol(self, result: Result, own: Math) -> Grid:
         rows: list[list[Text]] = []
         if result.shape:
             for key, (low, high) in share_ranges(result).items():
-                rows.append([self._inputs(key), Amount(f"{low:.3f}"), Amount(f"{high:.3f}")])
+                rows.append([symbol(self.calculation, key), Amount(f"{low:.3f}"), Amount(f"{high:.3f}")])
             return Grid(["input", "least", "greatest"], rows, "lrr", ("Total Sobol indices of ", own, ", over its cells"))
         for key, index in sorted((result.cells[0].sobol or {}).items(), key=lambda line: -line[1].total):
             pairs = ((index.first, index.first_error), (index.total, index.total_error))
-            rows.append([self._inputs(key), *(Amount(with_uncertainty(value, max(error, 1e-4))) for value, error in pairs)])
+            rows.append([symbol(self.calculation, key), *(Amount(with_uncertainty(value, max(error, 1e-4))) for value, error in pairs)])
         return Grid(["input", "first", "total"], rows, "lrr", ("Sobol indices of ", own))
-
-    def _inputs(self, key: str) -> Inline:
-        """Correlated inputs have one index between them, under a joint name."""
-        return symbol(self.calculation, key) if key.partition("[")[0] in self.calculation.content.symbols else key
 
     def limit(self, limit: LimitResult, condition: Inline) -> list[Block]:
         table = limit._table
@@ -272,14 +275,22 @@ class RunTables:
 
 
 def share_ranges(result: Result) -> dict[str, tuple[float, float]]:
-    """Each given's least and greatest share of the variance (or total Sobol index), the greatest first."""
+    """Each given's least and greatest share of the variance (or total Sobol index), the greatest first.
+
+    Correlated givens have one share between them, since apart they can be far above 100 %.
+    """
+    groups: dict[str, list[str]] = {}
+    for pair in dict.fromkeys(pair for cell in result.cells for pair in cell.correlation_shares or ()):
+        members = list(dict.fromkeys(name for key in pair.split(", ") for name in groups.get(key, [key])))
+        groups |= dict.fromkeys(members, members)
     per_cell: list[dict[str, float]] = []
     for cell in result.cells:
         shares = {key: index.total for key, index in cell.sobol.items()} if cell.sobol else {key: line.share or 0.0 for key, line in (cell.budget or {}).items()}
         if cell.u and shares:
             per_cell.append({})
-            for key, share in shares.items():
-                name = key.partition("[")[0]
+            for key, share in (shares | (cell.correlation_shares or {})).items():
+                first = key.partition(", ")[0].partition("[")[0]
+                name = ", ".join(groups.get(first, [first]))
                 per_cell[-1][name] = per_cell[-1].get(name, 0.0) + share
     names = dict.fromkeys(name for shares in per_cell for name in shares)
     ranges = {name: (min(values := [shares.get(name, 0.0) for shares in per_cell]), max(values)) for name in names}

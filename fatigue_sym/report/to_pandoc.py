@@ -87,6 +87,7 @@ class _Tree:
         lines, number = display.lines, self.numbered("equation")
         latex = r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}" if len(lines) > 1 else lines[0].replace("&", "", 1)
         latex += rf"\qquad\text{{({number})}}" if self.kind == "docx" else ""
+        latex = latex.replace(r"& \text", r"& \quad \text") if self.kind == "pdf" else latex
         paragraph = _element("Para", [_element("Math", [_element("DisplayMath"), latex])])
         if self.kind == "html":
             return _element("Div", [["", ["equation"], []], [paragraph, _element("Plain", self.text(f"({number})"))]])

@@ -70,7 +70,7 @@ def simplified(expr: Expr, seconds: float = 1.0) -> Expr:
 
     if _is_tractable(expr):
         within_time(search, seconds)
-    return min(forms[::-1], key=sympy.count_ops)
+    return min((form for form in forms[::-1] if form is expr or not form.has(sympy.nan, sympy.zoo)), key=sympy.count_ops)
 
 
 def solutions(residual: Expr, unknown: Expr) -> list[Expr]:

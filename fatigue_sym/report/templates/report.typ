@@ -4,6 +4,7 @@
 #set heading(numbering: "1.1")
 #show heading: set block(above: 1.5em, below: 0.9em)
 #set math.equation(numbering: "(1)")
+#show math.frac: math.display
 #set table(inset: (x: 5pt, y: 3.5pt), stroke: (_, y) => if y == 0 { (top: 0.8pt) })
 #set table.hline(stroke: 0.4pt)
 #show table: it => block(stroke: (bottom: 0.8pt), text(size: 9.5pt, it))
