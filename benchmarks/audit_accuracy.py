@@ -6,7 +6,6 @@ outside the rounding is decided by mpmath's interval arithmetic, which the produ
 
 from __future__ import annotations
 
-import argparse
 import random
 from collections import Counter
 from collections.abc import Callable
@@ -15,6 +14,7 @@ from decimal import ROUND_DOWN, ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 import mpmath
+from timing import header, row
 
 import fatigue_sym as fs
 
@@ -55,7 +55,9 @@ def _text(number: Decimal) -> str:
 def _meanings(number: Decimal) -> Any:
     """All that may be meant by it: rounded, cut off, or padded with zeros."""
     text = _text(number)
-    step = Decimal(1).scaleb(len(text) - len(text.rstrip("0")) if text.lstrip("-").isdigit() else number.as_tuple().exponent)
+    step = Decimal(1).scaleb(
+        len(text) - len(text.rstrip("0")) if text.lstrip("-").isdigit() else number.as_tuple().exponent
+    )
     return mpmath.iv.mpf([str(number - step), str(number + step)])
 
 
@@ -69,7 +71,13 @@ def _slipped(right: Decimal, generator: random.Random) -> Decimal:
         digits[place + 1] = (digits[place + 1] + generator.randrange(1, 10)) % 10
     elif kind == "factor":
         return _typed(REAL.mpf(str(right)) * generator.uniform(0.8, 1.25), len(digits))
-    return Decimal((sign ^ (kind == "sign"), tuple(digits), int(exponent) + (kind == "power") * generator.choice([-3, -1, 1, 3])))
+    return Decimal(
+        (
+            sign ^ (kind == "sign"),
+            tuple(digits),
+            int(exponent) + (kind == "power") * generator.choice([-3, -1, 1, 3]),
+        )
+    )
 
 
 def make_chain(seed: int, *, with_slip: bool) -> Chain:
@@ -95,7 +103,9 @@ def make_chain(seed: int, *, with_slip: bool) -> Chain:
             template = generator.choice(list(FORMULAS))
             a = generator.choice(list(carried)[-2:])
             b = generator.choice([other for other in carried if other != a])
-            if abs(carried[a] + carried[b]) > 0.2 * abs(carried[a]) and not ("sin" in template and abs(carried[b]) > 20):
+            if abs(carried[a] + carried[b]) > 0.2 * abs(carried[a]) and not (
+                "sin" in template and abs(carried[b]) > 20
+            ):
                 value = FORMULAS[template](REAL, carried[a], carried[b])
         document["steps"][name] = template.format(a=a, b=b)
         try:
@@ -105,7 +115,9 @@ def make_chain(seed: int, *, with_slip: bool) -> Chain:
         if name != slip and generator.random() < 0.15:
             carried[name], meant[name] = value, reach
             continue
-        typed = _typed(value, generator.randint(3, 5), ROUND_DOWN if generator.random() < 0.05 else ROUND_HALF_UP)
+        typed = _typed(
+            value, generator.randint(3, 5), ROUND_DOWN if generator.random() < 0.05 else ROUND_HALF_UP
+        )
         if name == slip:
             typed = _slipped(typed, generator)
             is_outside = bool(_meanings(typed).b < reach.a or _meanings(typed).a > reach.b)
@@ -131,8 +143,7 @@ def measure(claims: int, seed: int = 0) -> Counter[str]:
     return counts
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--claims", type=int, default=20_000)
-    for what, count in measure(parser.parse_args().claims).items():
-        print(f"{what}: {count}")
+def run() -> None:
+    header("", "count")
+    for what, count in measure(40_000).items():
+        row(what, f"{count:,}")

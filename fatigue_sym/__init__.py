@@ -51,7 +51,7 @@ _EXPORTS = {
     "sheet.sheet": "Sheet load loads",
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
-__all__ = sorted([*_MODULES, "catalogue"])  # noqa: PLE0605
+__all__ = sorted([*_MODULES, "catalogue"])
 
 
 def __getattr__(name: str) -> Any:

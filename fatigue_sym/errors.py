@@ -71,4 +71,6 @@ def extra_module(module: str, extra: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise FatigueError(f'{purpose} needs {module}; install it with: pip install "fatigue-sym[{extra}]"') from None
+        raise FatigueError(
+            f'{purpose} needs {module}; install it with: pip install "fatigue-sym[{extra}]"'
+        ) from None

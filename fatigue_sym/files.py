@@ -53,7 +53,9 @@ def reading(path: Path) -> Iterator[None]:
     except FileNotFoundError:
         raise ReadError("there is no such file") from None
     except OSError as error:
-        raise ReadError("it is a folder, not a file" if path.is_dir() else f"cannot read it: {error.strerror}") from None
+        raise ReadError(
+            "it is a folder, not a file" if path.is_dir() else f"cannot read it: {error.strerror}"
+        ) from None
 
 
 def decoded(data: bytes) -> str:

@@ -20,7 +20,10 @@ def _cell(tag: str, content: str) -> str:
 
 def table_html(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     body = "".join(f"<tr>{''.join(_cell('td', cell) for cell in row)}</tr>" for row in rows)
-    return f"<table><thead><tr>{''.join(_cell('th', cell) for cell in header)}</tr></thead><tbody>{body}</tbody></table>"
+    return (
+        f"<table><thead><tr>{''.join(_cell('th', cell) for cell in header)}</tr></thead><tbody>{body}"
+        "</tbody></table>"
+    )
 
 
 def paragraphs_html(texts: Iterable[str]) -> str:

@@ -63,7 +63,14 @@ def test_rounding_shows_inputs_that_give_the_number():
 
 @pytest.mark.parametrize(
     ("expression", "printed", "plain"),
-    [("1.71e9", "1.710·10^9", "1.710e9"), ("1.71e9", "1,710e9", "1.710e9"), ("61.8", "61,8", "61.8"), ("1e-7", "≈ 0", "0"), ("inf", "∞", "inf"), ("0.12", "12 %", "12")],
+    [
+        ("1.71e9", "1.710·10^9", "1.710e9"),
+        ("1.71e9", "1,710e9", "1.710e9"),
+        ("61.8", "61,8", "61.8"),
+        ("1e-7", "≈ 0", "0"),
+        ("inf", "∞", "inf"),
+        ("0.12", "12 %", "12"),
+    ],
 )
 def test_numbers_as_papers_write_them(expression, printed, plain):
     found = claim(expression, printed)
@@ -128,8 +135,13 @@ def test_small_mismatches_of_a_table_are_summarised():
 
 
 def test_findings_come_largest_effect_first():
-    audit = fs.verify(sheet({"x": 1}, {"a": "x", "b": "100*x", "y": "a + b"}, printed={"a": "2.00", "b": "110.0"}))
-    assert [(c.name, c.effects["y"]) for c in audit.findings] == [("b", pytest.approx(10 / 101)), ("a", pytest.approx(1 / 101))]
+    audit = fs.verify(
+        sheet({"x": 1}, {"a": "x", "b": "100*x", "y": "a + b"}, printed={"a": "2.00", "b": "110.0"})
+    )
+    assert [(c.name, c.effects["y"]) for c in audit.findings] == [
+        ("b", pytest.approx(10 / 101)),
+        ("a", pytest.approx(1 / 101)),
+    ]
 
 
 @pytest.mark.parametrize(

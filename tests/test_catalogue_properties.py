@@ -11,6 +11,7 @@ from helpers import MP
 import fatigue_sym as fs
 from fatigue_sym.catalogue import FORMULAS
 from fatigue_sym.formulas.formula import equation_of
+from fatigue_sym.numeric.evaluator import Evaluator
 
 every_formula = pytest.mark.parametrize("formula", FORMULAS.values(), ids=FORMULAS)
 WHOLE = {"mode", "steps"}
@@ -23,7 +24,10 @@ def points(formula, count):
     yield example
     is_free = {name: name not in WHOLE and formula.example.get(name) is not None for name in example}
     for _ in range(count - 1):
-        yield {name: round(float(x) * generator.uniform(0.98, 1), 6) if is_free[name] else x for name, x in example.items()}
+        yield {
+            name: round(float(x) * generator.uniform(0.98, 1), 6) if is_free[name] else x
+            for name, x in example.items()
+        }
 
 
 def smooth_inputs(formula):
@@ -47,10 +51,14 @@ def test_derivatives_agree_with_differences(formula):
     point = {name: Fraction(str(value)) for name, value in list(points(formula, 2))[1].items()}
     step = Fraction(1, 10**14)
     for name in (name for name in smooth_inputs(formula) if name in formula.example):
-        above, below = (MP.mpf(str(formula.precise(32, **point | {name: point[name] + h}))) for h in (step, -step))
+        above, below = (
+            MP.mpf(str(formula.precise(40, **point | {name: point[name] + h}))) for h in (step, -step)
+        )
         expected = float((above - below) * 10**14 / 2)
         assert formula.diff(name)(**point) == pytest.approx(expected, rel=1e-8, abs=1e-14), name
-        assert float(formula.diff(name).precise(15, **point)) == pytest.approx(expected, rel=1e-11, abs=1e-14), name
+        assert float(formula.diff(name).precise(15, **point)) == pytest.approx(
+            expected, rel=1e-11, abs=1e-14
+        ), name
 
 
 @every_formula
@@ -60,37 +68,58 @@ def test_an_inverse_inverts(formula):
     for name in [name for name, slope in slopes.items() if slope and point[name]][:1]:
         x = float(point.pop(name))
         inverse = formula.solve(name, between=sorted((0.97 * x, 1.01 * x)))
-        assert inverse(**point, **{formula.result.name: formula(**point, **{name: x})}) == pytest.approx(x, rel=1e-7)
+        assert inverse(**point, **{formula.result.name: formula(**point, **{name: x})}) == pytest.approx(
+            x, rel=1e-7
+        )
 
 
 @every_formula
 def test_dimensions_balance_with_no_conversion(formula):
     equation, point = equation_of(formula), next(points(formula, 1))
     if not equation.empirical:
-        checked = fs.Formula(equation.lowered(with_units=True).node, result="checked")
-        values = {v.name: equation.variable(v.name).coded(point[v.name]) if v.name == "mode" else point[v.name] for v in checked.inputs}
-        assert checked(**values) == pytest.approx(formula(**point), rel=1e-12)
+        checked = Evaluator([equation.lowered(with_units=True).node], list(point))
+        assert checked.floats(list(point.values()))[0] == pytest.approx(formula(**point), rel=1e-12)
     # A sheet may give any length in inches and any stress in ksi.
     scales = {"mm": ("inch", 25.4), "MPa": ("ksi", 6.894757293168361)}
     given = {}
     for variable in formula.inputs:
         unit, scale = scales.get(variable.unit, (variable.unit, 1))
-        given[variable.name] = {"value": float(point[variable.name]) / scale, "unit": unit} if unit else point[variable.name]
+        given[variable.name] = (
+            {"value": float(point[variable.name]) / scale, "unit": unit} if unit else point[variable.name]
+        )
     step = {"expr": f"{formula.name}({', '.join(given)})", "unit": formula.result.unit}
-    assert float(fs.Sheet({"given": given, "steps": {"y_": step}}).run()["y_"]) == pytest.approx(formula(**point), rel=1e-9)
+    assert float(fs.Sheet({"given": given, "steps": {"y_": step}}).run()["y_"]) == pytest.approx(
+        formula(**point), rel=1e-9
+    )
 
 
 @every_formula
 def test_its_latex_reads_back(formula):
-    back = fs.Formula.from_latex(formula.latex(), [formula.result, *formula.inputs], result=formula.result.name, uses=FORMULAS.values())
+    back = fs.Formula.from_latex(
+        formula.latex(),
+        [formula.result, *formula.inputs],
+        result=formula.result.name,
+        uses=FORMULAS.values(),
+        empirical=equation_of(formula).empirical,
+    )
     for point in points(formula, 2):
-        assert back(**{v.name: point[v.name] for v in back.inputs}) == pytest.approx(formula(**point), rel=1e-12)
+        assert back(**{v.name: point[v.name] for v in back.inputs}) == pytest.approx(
+            formula(**point), rel=1e-12
+        )
 
 
 @every_formula
 def test_its_sympy_expression_is_the_same_formula(formula):
     assert isinstance(formula.expr, sympy.Expr)
-    assert {symbol.name for symbol in formula.expr.free_symbols} <= {variable.name for variable in formula.inputs}
-    if not formula.expr.has(sympy.Integral, sympy.Sum, sympy.core.function.AppliedUndef, sympy.betainc_regularized):
+    assert {symbol.name for symbol in formula.expr.free_symbols} <= {
+        variable.name for variable in formula.inputs
+    }
+    if not formula.expr.has(
+        sympy.Integral, sympy.Sum, sympy.core.function.AppliedUndef, sympy.betainc_regularized
+    ):
         point = next(points(formula, 1))
-        assert math.isclose(formula.expr.subs({k: sympy.Rational(str(x)) for k, x in point.items()}).evalf(20), formula(**point), rel_tol=1e-11)
+        assert math.isclose(
+            formula.expr.subs({k: sympy.Rational(str(x)) for k, x in point.items()}).evalf(20),
+            formula(**point),
+            rel_tol=1e-11,
+        )

@@ -68,7 +68,9 @@ def test_the_patch_integral_to_fifty_digits():
 
 def test_the_general_double_integral_agrees_with_the_closed_form():
     general = c.patch_integral_of(PAPERS_FIELD)
-    assert general(u=55.5, omega=2.51, x_max=2.685, z_min=-28.5, z_max=27.5) == pytest.approx(5068.34137752619, rel=1e-9)
+    assert general(u=55.5, omega=2.51, x_max=2.685, z_min=-28.5, z_max=27.5) == pytest.approx(
+        5068.34137752619, rel=1e-9
+    )
 
 
 def test_a_linear_strip_gives_back_its_own_length():
@@ -85,7 +87,15 @@ def test_the_slope_of_kt():
     assert c.kt_plate_tension.diff("rho")(5.37, 12.5, 12.5) == pytest.approx(-0.010400, abs=5e-7)
 
 
-@pytest.mark.parametrize("name", ["deep_notch_bar_bending", "deep_notch_bar_tension", "deep_notch_plate_tension", "deep_notch_plate_bending"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "deep_notch_bar_bending",
+        "deep_notch_bar_tension",
+        "deep_notch_plate_tension",
+        "deep_notch_plate_bending",
+    ],
+)
 def test_a_deep_notch_with_no_curvature_concentrates_nothing(name):
     assert float(c.FORMULAS[name].precise(15, 1, 10**9)) == pytest.approx(1, abs=1e-8)
 
@@ -110,7 +120,9 @@ def test_stepped_factors_and_block_spectra():
 
 def test_the_polynomial_form_has_exact_coefficients():
     x, exact = sympy.Symbol("lambda"), sympy.Rational
-    expected = (exact("8.512") - exact("16.416") * x + exact("12.096") * x**2 - exact("3.192") * x**3) * x ** exact("1.8")
+    expected = (
+        exact("8.512") - exact("16.416") * x + exact("12.096") * x**2 - exact("3.192") * x**3
+    ) * x ** exact("1.8")
     assert sympy.expand(c.cdf_polynomial("especially_light").expr - expected) == 0
     with pytest.raises(fs.RangeError):
         c.cdf_polynomial("normal")
@@ -125,7 +137,9 @@ def test_regressions_recover_what_made_their_points():
     theta = np.array([0.1, 0.5, 1, 4, 9])
     assert c.nu_by_regression(60 * (1 + theta**-0.2), theta, 120) == pytest.approx((0.2, 120))
     stress = np.array([120.0, 140, 170])
-    assert c.refit_to_part(stress + 40, 1e24 / stress**8, sigma_1=110, sigma_1D=70, sigma_y=300, R=-1).m == pytest.approx(8)
+    assert c.refit_to_part(
+        stress + 40, 1e24 / stress**8, sigma_1=110, sigma_1D=70, sigma_y=300, R=-1
+    ).m == pytest.approx(8)
     assert c.mixed_duty_life([0.25, 0.75], [100, 300]) == pytest.approx(200)
 
 

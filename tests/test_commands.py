@@ -10,14 +10,20 @@ from fatigue_sym.catalogue import FORMULAS
 
 @pytest.mark.parametrize("method", ["first-order", "second-order", "monte-carlo", "sobol"])
 def test_run_with_each_method(method, cli):
-    found = strict(cli("run", DATA / "endurance.toml", "--method", method, "--json").out)["results"]["sigma_0D"]
-    key = {"first-order": "budget", "second-order": "mean", "monte-carlo": "shortest", "sobol": "sobol"}[method]
+    found = strict(cli("run", DATA / "endurance.toml", "--method", method, "--json").out)["results"][
+        "sigma_0D"
+    ]
+    key = {"first-order": "budget", "second-order": "mean", "monte-carlo": "shortest", "sobol": "sobol"}[
+        method
+    ]
     assert found["value"] == "102.167721881604" and key in found
     assert "102.2 ± 5.9 MPa" in cli("run", DATA / "endurance.toml", "--method", method, "--all").words
 
 
 def test_unlimited_lives_are_strict_json(cli):
-    results = strict(cli("run", "cylinder_block", "--set", "p=5", "--set", "mode=light", "--json").out)["results"]
+    results = strict(cli("run", "cylinder_block", "--set", "p=5", "--set", "mode=light", "--json").out)[
+        "results"
+    ]
     assert results["life"]["value"] == "inf"
 
 
@@ -55,7 +61,19 @@ def test_new_copies_with_its_data_and_overwrites_nothing(cli, tmp_path):
 
 
 def test_solve(cli):
-    found = strict(cli("solve", "shaft_shoulder", "--set", "K_t=1.62", "--for", "sigma_1", "--target", "sigma_1D=100 MPa", "--json").out)
+    found = strict(
+        cli(
+            "solve",
+            "shaft_shoulder",
+            "--set",
+            "K_t=1.62",
+            "--for",
+            "sigma_1",
+            "--target",
+            "sigma_1D=100 MPa",
+            "--json",
+        ).out
+    )
     assert float(found["results"]["sigma_1"]["value"]) == pytest.approx(195.7450, abs=1e-4)
     assert "r = " in cli("solve", "shaft_shoulder", "--for", "r", "--target", "sigma_1D=140").out
 
@@ -102,11 +120,15 @@ def test_ctrl_c_stops_cleanly(cli, monkeypatch):
 
 
 def command(*arguments, **environment):
-    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, env=os.environ | environment, check=True)
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, env=os.environ | environment, check=True
+    )
 
 
 def test_a_console_that_is_not_utf_8():
-    shown = command("-m", "fatigue_sym", "run", DATA / "endurance.toml", PYTHONIOENCODING="ascii").stdout.decode("ascii")
+    shown = command(
+        "-m", "fatigue_sym", "run", DATA / "endurance.toml", PYTHONIOENCODING="ascii"
+    ).stdout.decode("ascii")
     assert "102.2 +/- 5.9" in shown and "?" not in shown
 
 

@@ -24,7 +24,11 @@ parse = fs.Formula.parse
         ("0.1*x", {"x": "1"}, "0.1"),
         ("ln(1 + x)", {"x": "1e-20"}, MP.log1p(MP.mpf("1e-20"))),
         ("e*pi + E*I", {"e": "2", "E": "3", "I": "5"}, 2 * MP.pi + 15),
-        ("integrate(sin(t^2) + t^2, t, 0, 1) + t", {"t": "2"}, MP.quad(lambda t: MP.sin(t**2) + t**2, [0, 1]) + 2),
+        (
+            "integrate(sin(t^2) + t^2, t, 0, 1) + t",
+            {"t": "2"},
+            MP.quad(lambda t: MP.sin(t**2) + t**2, [0, 1]) + 2,
+        ),
         ("if(x == 0, 0, 1/x) + if(x == 0, 1, 1/x)", {"x": "0"}, "1"),
         ("integrate(abs(x - c/3), x, 0, 1)", {"c": "1"}, MP.mpf(5) / 18),
         ("integrate(c*x^20, x, 0, 1)", {"c": "1e-70"}, MP.mpf("1e-70") / 21),
@@ -58,7 +62,9 @@ def test_a_strong_singularity_is_right_or_refused():
     assert agree(value, 100, 15)
 
 
-@pytest.mark.parametrize("text", ["integrate(1/x, x, 0, 1)", "integrate(1/x^2, x, -1, 1)", "integrate(sin(x), x, 0, inf)"])
+@pytest.mark.parametrize(
+    "text", ["integrate(1/x, x, 0, 1)", "integrate(1/x^2, x, -1, 1)", "integrate(sin(x), x, 0, inf)"]
+)
 def test_a_divergent_integral_gives_no_number(text):
     with pytest.raises(fs.FatigueError, match="step y"):
         result(text)
@@ -97,7 +103,10 @@ def test_threads_keep_their_own_precision():
     assert (mpmath.mp.prec, flint.ctx.prec) == before
 
 
-@pytest.mark.parametrize("text", ["sqrt(x - 2)", "ln(x - 1)", "1/(x - 1)", "(-x)^0.5", "asin(2*x)", "solve(v^2 + x == 0, v, -1, 1)"])
+@pytest.mark.parametrize(
+    "text",
+    ["sqrt(x - 2)", "ln(x - 1)", "1/(x - 1)", "(-x)^0.5", "asin(2*x)", "solve(v^2 + x == 0, v, -1, 1)"],
+)
 def test_what_is_not_real_is_an_error(text):
     with pytest.raises(fs.NoValueError, match="step y"):
         result(text, x=1)

@@ -26,22 +26,31 @@ def test_likelihood_with_runouts():
         z = (np.log10(cycles) - p[1] + p[0] * (np.log10(STRESS) - 2.4)) / p[2]
         return -np.where(runout, stats.norm.logsf(z), stats.norm.logpdf(z) - np.log(p[2])).sum()
 
-    m, middle, s = optimize.minimize(cost, [8, 6, 0.2], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12}).x
+    m, middle, s = optimize.minimize(
+        cost, [8, 6, 0.2], method="Nelder-Mead", options={"xatol": 1e-9, "fatol": 1e-12}
+    ).x
     line = fs.fit(STRESS, cycles, runout).censored
     assert (line.m, line.C, line.s) == approx((m, middle + 2.4 * m, s), rel=1e-6)
 
 
 def test_one_runout_far_below_changes_almost_nothing():
-    assert fs.fit([*STRESS, 50], [*CYCLES, 1e7], [0] * 20 + [1]).censored.m == approx(fs.fit(STRESS, CYCLES).line.m, rel=1e-6)
+    assert fs.fit([*STRESS, 50], [*CYCLES, 1e7], [0] * 20 + [1]).censored.m == approx(
+        fs.fit(STRESS, CYCLES).line.m, rel=1e-6
+    )
 
 
 def test_the_scatter():
     spread = np.log10(1.2 * STRESS - 100).std(ddof=1)
     scatter = fs.fit(STRESS, CYCLES, K_t=1.2, u=100).scatter
-    assert (scatter.S, scatter.omega, scatter.nu) == approx((spread, 0.62 / spread - 1, spread / (0.62 - 0.36 * spread)))
+    assert (scatter.S, scatter.omega, scatter.nu) == approx(
+        (spread, 0.62 / spread - 1, spread / (0.62 - 0.36 * spread))
+    )
 
 
-@pytest.mark.parametrize(("stress", "runout", "message"), [(STRESS, [1] * 20, "run-outs"), ([200] * 20, [0] * 20, "one stress level")])
+@pytest.mark.parametrize(
+    ("stress", "runout", "message"),
+    [(STRESS, [1] * 20, "run-outs"), ([200] * 20, [0] * 20, "one stress level")],
+)
 def test_nothing_to_fit(stress, runout, message):
     with pytest.raises(fs.RangeError, match=message):
         fs.fit(stress, CYCLES, runout)
@@ -51,13 +60,20 @@ def test_public_fatigue_tests(cli):
     found = strict(cli("fit", public_data("pylife_fatigue-data-fractures.csv"), "--json").out)
     assert (found["failures"], found["runouts"]) == (22, 8)
     assert (found["line"]["m"], found["line"]["C"]) == approx((8.626165, 27.431177), abs=1e-6)
-    assert [found["censored"][key] for key in ("m", "C", "s")] == approx([24.0750, 66.2165, 0.55256], rel=1e-5)
-    assert (found["limit"]["stress"], found["limit"]["s"]) == (approx(294.63, abs=5e-3), approx(0.0144, abs=5e-5))
+    assert [found["censored"][key] for key in ("m", "C", "s")] == approx(
+        [24.0750, 66.2165, 0.55256], rel=1e-5
+    )
+    assert (found["limit"]["stress"], found["limit"]["s"]) == (
+        approx(294.63, abs=5e-3),
+        approx(0.0144, abs=5e-5),
+    )
     assert "does not describe" in " ".join(found["warnings"])
 
 
 def papers_field(count):
-    x, z = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 2.685, count), np.linspace(-16.5, 15.5, count)))
+    x, z = (
+        axis.ravel() for axis in np.meshgrid(np.linspace(0, 2.685, count), np.linspace(-16.5, 15.5, count))
+    )
     return x, z, 55 + 2.7 * x**2 - 15.6 * x + 18 * np.cos(np.pi * (z + 0.5) / 28)
 
 
@@ -77,7 +93,10 @@ def test_two_hot_spots_and_the_gap_between_them():
 
 
 def test_the_first_principal_stress_on_a_plane():
-    x, y, z = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 2, 11), np.linspace(-1, 1, 4), np.linspace(0, 3, 11)))
+    x, y, z = (
+        axis.ravel()
+        for axis in np.meshgrid(np.linspace(0, 2, 11), np.linspace(-1, 1, 4), np.linspace(0, 3, 11))
+    )
     components = np.outer(100 - 40 * x, [0.5, 0.5, 0, 0.5, 0, 0])
     field = fs.field(x, z, components, y=y, plane="y=0", u=50, omega=2)
     assert (field.sigma_max, field.L_over_G) == approx((100, 3 / 0.4), rel=1e-3)

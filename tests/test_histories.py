@@ -1,4 +1,5 @@
 import csv
+import itertools
 import math
 from collections import Counter
 
@@ -31,14 +32,16 @@ def by_stack(history):
         while len(stack) > 2 and abs(stack[-1] - stack[-2]) >= abs(stack[-2] - stack[-3]):
             counts[abs(stack[-2] - stack[-3]), (stack[-2] + stack[-3]) / 2] += 0.5 if len(stack) == 3 else 1
             stack = stack[1:] if len(stack) == 3 else stack[:-3] + stack[-1:]
-    for a, b in zip(stack, stack[1:], strict=False):
+    for a, b in itertools.pairwise(stack):
         counts[abs(a - b), (a + b) / 2] += 0.5
     return counts
 
 
 def counted(history):
     cycles, counts = fs.rainflow(history), Counter()
-    for size, mean, count in zip(cycles.range.tolist(), cycles.mean.tolist(), cycles.count.tolist(), strict=True):
+    for size, mean, count in zip(
+        cycles.range.tolist(), cycles.mean.tolist(), cycles.count.tolist(), strict=True
+    ):
         counts[size, mean] += count
     return counts
 
@@ -66,7 +69,11 @@ def test_rainflow_agrees_with_a_plain_stack(seed):
     assert counted(history) == by_stack(history.tolist())
 
 
-@pytest.mark.parametrize("history", [[1, 2, 3, 4, 5], [0, 1], [1, 2, 0, 3, 4, 1, 1], np.array([0, 30000, -30000, 20000], np.int16)], ids=str)
+@pytest.mark.parametrize(
+    "history",
+    [[1, 2, 3, 4, 5], [0, 1], [1, 2, 0, 3, 4, 1, 1], np.array([0, 30000, -30000, 20000], np.int16)],
+    ids=str,
+)
 def test_short_histories_plateaus_and_small_integers(history):
     assert counted(history) == by_stack([int(x) for x in history]) != {}
 
@@ -77,7 +84,12 @@ def test_an_offset_changes_no_range():
 
 def test_nested_cycles_keep_their_order():
     levels = fs.nested_cycles(ASTM)
-    assert [level.amplitude.tolist() for level in levels] == [[1.5, 2, 4, 3, 2, 3.5, 4, 3], [0.25, 1.5, 1.25, 0.75], [0.75, 0.25], [0.25]]
+    assert [level.amplitude.tolist() for level in levels] == [
+        [1.5, 2, 4, 3, 2, 3.5, 4, 3],
+        [0.25, 1.5, 1.25, 0.75],
+        [0.75, 0.25],
+        [0.25],
+    ]
     assert levels[1].mean.tolist() == [-0.75, 0.5, 0.75, 0.25]
     assert len(fs.nested_cycles(ASTM, stop_range=2)) == 2
 
@@ -93,11 +105,16 @@ def test_nested_cycles_across_blocks():
 
 
 def test_damage_thresholds_and_factors():
-    cubes = [sum(a**3 for a in level) / 2 for level in ([1.5, 2, 4, 3, 2, 3.5, 4, 3], [0.25, 1.5, 1.25, 0.75], [0.75, 0.25], [0.25])]
+    cubes = [
+        sum(a**3 for a in level) / 2
+        for level in ([1.5, 2, 4, 3, 2, 3.5, 4, 3], [0.25, 1.5, 1.25, 0.75], [0.75, 0.25], [0.25])
+    ]
     plain = fs.damage(ASTM, 3, 2)
     assert (plain.rainflow.damage, plain.nested.damage) == approx((136.75 / 100, sum(cubes) / 100))
     assert fs.damage(ASTM, 3, 0, ignore_below=3.5).nested.damage == approx(64)
-    assert fs.damage(ASTM, 3, 0, K_1="1/j", K_2="2").nested.damage == approx(2 * sum(c / j for j, c in enumerate(cubes, 1)))
+    assert fs.damage(ASTM, 3, 0, K_1="1/j", K_2="2").nested.damage == approx(
+        2 * sum(c / j for j, c in enumerate(cubes, 1))
+    )
 
 
 @pytest.mark.parametrize(
@@ -114,7 +131,7 @@ def test_mean_stress(options, amplitude):
 
 
 def test_a_mean_above_the_strength_gets_a_message():
-    with pytest.raises(fs.RangeError, match="mean"):
+    with pytest.raises(fs.RangeError, match="sigma_m < sigma_y"):
         fs.damage([190, 230, 190], 3, 0, sigma_y=200)
 
 
@@ -122,7 +139,9 @@ def test_the_weibull_fit():
     amplitudes = stats.weibull_min(2.5, scale=40).rvs(3000, random_state=1)
     history = np.column_stack([0 * amplitudes, 2 * amplitudes]).ravel()
     shape, _, scale = stats.weibull_min.fit(amplitudes, floc=0)
-    assert fs.damage([*history, 0], 3, 0, weibull=True).nested.by_level[0].weibull == approx({"shape": shape, "scale": scale}, rel=1e-3)
+    assert fs.damage([*history, 0], 3, 0, weibull=True).nested.by_level[0].weibull == approx(
+        {"shape": shape, "scale": scale}, rel=1e-3
+    )
 
 
 def test_the_kinetic_equation():
@@ -132,7 +151,9 @@ def test_the_kinetic_equation():
     assert kinetics.accumulate([10, 99], s=[10, 20]).failure_time == approx(13.75)
     assert fs.Kinetics("2*t").accumulate([5]).failure_time == approx(1)
     assert fs.Kinetics("1 + z*s").accumulate([0.1, 0.1], s=[0, 1]).z == approx(1.1 * math.exp(0.1) - 1)
-    assert fs.damage(ASTM, 3, 3, kinetic="sigma^m/10^C").kinetic["z"] == approx(fs.damage(ASTM, 3, 3).nested.by_level[0].damage)
+    assert fs.damage(ASTM, 3, 3, kinetic="sigma^m/10^C").kinetic["z"] == approx(
+        fs.damage(ASTM, 3, 3).nested.by_level[0].damage
+    )
 
 
 def test_the_command_writes_its_cycles_and_never_over_its_input(cli, tmp_path):

@@ -19,7 +19,16 @@ def test_names_are_ordinary(name):
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [("-2^2", -4), ("2^-1", 0.5), ("2^3^2", 512), ("2**3", 8), ("6/2*3", 9), ("5 − 2 × 3", -1), ("2·10⁸", 2e8), ("log(100, 10)", 2)],
+    [
+        ("-2^2", -4),
+        ("2^-1", 0.5),
+        ("2^3^2", 512),
+        ("2**3", 8),
+        ("6/2*3", 9),
+        ("5 − 2 × 3", -1),
+        ("2·10⁸", 2e8),
+        ("log(100, 10)", 2),
+    ],
 )
 def test_operators(text, expected):
     assert float(result(text)) == expected
@@ -30,7 +39,10 @@ def test_log_follows_the_sheet():
     assert float(sheet({}, {"y": "log(100)"}, log_base=10).run()["y"]) == 2
 
 
-@pytest.mark.parametrize("text", ["__import__('os').system('touch made')", "x.__class__", "lambda: 1", "[1][0]", "open('made', 'w')"])
+@pytest.mark.parametrize(
+    "text",
+    ["__import__('os').system('touch made')", "x.__class__", "lambda: 1", "[1][0]", "open('made', 'w')"],
+)
 def test_text_is_never_run(text, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(fs.ReadError):
@@ -38,7 +50,11 @@ def test_text_is_never_run(text, tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("text", ["9^9^9", "(" * 10**4 + "1" + ")" * 10**4, "1" * 10**6, "1e999999999", "exp(exp(100))"], ids=range(5))
+@pytest.mark.parametrize(
+    "text",
+    ["9^9^9", "(" * 10**4 + "1" + ")" * 10**4, "1" * 10**6, "1e999999999", "exp(exp(100))"],
+    ids=range(5),
+)
 def test_sizes_past_the_limits_are_refused(text):
     with pytest.raises(fs.LimitError, match="limit"):
         result(text)
@@ -46,13 +62,56 @@ def test_sizes_past_the_limits_are_refused(text):
 
 def test_generated_text_never_crashes_the_reader():
     generator, read = random.Random(0), 0
-    pieces = "x x 2 0 1.5 1e3 9 + - * / ^ ** ( ) ( ) , , < == sqrt( ln( if( max( gamma( sum( diff( [mm] pi inf ² − · . = and \\ ' _".split()
+    pieces = [
+        "x",
+        "x",
+        "2",
+        "0",
+        "1.5",
+        "1e3",
+        "9",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "**",
+        "(",
+        ")",
+        "(",
+        ")",
+        ",",
+        ",",
+        "<",
+        "==",
+        "sqrt(",
+        "ln(",
+        "if(",
+        "max(",
+        "gamma(",
+        "sum(",
+        "diff(",
+        "[mm]",
+        "pi",
+        "inf",
+        "²",
+        "−",
+        "·",
+        ".",
+        "=",
+        "and",
+        "\\",
+        "'",
+        "_",
+    ]
     for _ in range(4000):
         text = generator.choice(["", " "]).join(generator.choices(pieces, k=generator.randint(1, 7)))
         with contextlib.suppress(fs.FatigueError):
             result(text, x="1.5")
             read += 1
-            assert float(result(as_text(read_expression(text)), x="1.5")) == float(result(text, x="1.5")), text
+            assert float(result(as_text(read_expression(text)), x="1.5")) == float(result(text, x="1.5")), (
+                text
+            )
     assert read > 100
 
 
@@ -73,10 +132,22 @@ def test_generated_text_never_crashes_the_reader():
     ],
 )
 def test_units_as_engineers_mean_them(typed, unit, expected):
-    assert float(sheet({"x": typed}, {"y": {"expr": "x", "unit": unit}}).run()["y"]) == pytest.approx(expected, rel=1e-14)
+    assert float(sheet({"x": typed}, {"y": {"expr": "x", "unit": unit}}).run()["y"]) == pytest.approx(
+        expected, rel=1e-14
+    )
 
 
-@pytest.mark.parametrize("typed", ["300 MPa ± 7%", "300 ± 21 MPa", "300(21) MPa", "300 +/- 21 MPa", "300 MPa +- 0.021 GPa", "(300 ± 21) MPa"])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "300 MPa ± 7%",
+        "300 ± 21 MPa",
+        "300(21) MPa",
+        "300 +/- 21 MPa",
+        "300 MPa +- 0.021 GPa",
+        "(300 ± 21) MPa",
+    ],
+)
 def test_spellings_of_an_uncertainty(typed):
     value = result("x", x=typed)
     assert (float(value), value.u, value.unit) == (300, pytest.approx(21), "MPa")
@@ -93,7 +164,8 @@ def test_an_ambiguous_comma_is_explained():
 
 
 @pytest.mark.parametrize(
-    ("expression", "value", "unit"), [("F/1.1", 10, "kN"), ("a + b", 1002, "mm"), ("b/a", 500, ""), ("max(F, 0)", 11, "kN")]
+    ("expression", "value", "unit"),
+    [("F/1.1", 10, "kN"), ("a + b", 1002, "mm"), ("b/a", 500, ""), ("max(F, 0)", 11, "kN")],
 )
 def test_a_step_keeps_the_units_of_its_inputs(expression, value, unit):
     found = result(expression, F="11 kN", a="2 mm", b="1 m")
@@ -108,10 +180,17 @@ def test_wrong_dimensions_name_the_step(expression):
 
 def test_an_empirical_formula_gets_the_units_that_it_expects():
     step = {"expr": "1 - 0.22*lg(Rz)*(lg(s/20) - 1)", "inputs_in": {"Rz": "µm", "s": "MPa"}}
-    assert float(sheet({"Rz": "0.0016 mm", "s": "0.32 GPa"}, {"K": step}).run()["K"]) == pytest.approx(0.99083371, abs=5e-9)
+    assert float(sheet({"Rz": "0.0016 mm", "s": "0.32 GPa"}, {"K": step}).run()["K"]) == pytest.approx(
+        0.99083371, abs=5e-9
+    )
 
 
-LATEX_GIVENS = {"s": {"value": 6, "symbol": r"\bar\sigma_{-1}"}, "s_D": {"value": 4, "symbol": r"\sigma_{-1D}"}, "K_t": 2, "x": 3}
+LATEX_GIVENS = {
+    "s": {"value": 6, "symbol": r"\bar\sigma_{-1}"},
+    "s_D": {"value": 4, "symbol": r"\sigma_{-1D}"},
+    "K_t": 2,
+    "x": 3,
+}
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,14 @@ def test_mathematics_stays_as_written(text, latex):
 
 def test_a_step_has_its_equation_its_numbers_and_its_result(report):
     text = report(sheet({"a": "-2.5 mm", "b": "4.0 ± 0.3 mm"}, {"y": "b - a"}), "tex")
-    assert r"y = b - a = 4.0\,\mathrm{mm} - \left(-2.5\,\mathrm{mm}\right) = (6.50 \pm 0.30)\,\mathrm{mm}" in " ".join(text.split())
-    order = [text.index(rf"\section{{{title}}}") for title in ("Results", "Givens", "Calculation", "Uncertainty budgets", "Record")]
+    assert (
+        r"y = b - a = 4.0\,\mathrm{mm} - \left(-2.5\,\mathrm{mm}\right) = (6.50 \pm 0.30)\,\mathrm{mm}"
+        in " ".join(text.split())
+    )
+    order = [
+        text.index(rf"\section{{{title}}}")
+        for title in ("Results", "Givens", "Calculation", "Uncertainty budgets", "Record")
+    ]
     assert order == sorted(order)
 
 
@@ -53,7 +59,10 @@ def test_a_report_says_what_reproduces_it(report):
 
 def test_a_stale_given_is_named_in_every_output(report):
     stale = sheet({"r": "10 mm", "K": {"value": 1.6, "holds_for": {"r": "10 mm"}}}, {"y": "K*r"}).set(r=5)
-    assert all("Warning" in text for text in (report(stale, "md"), report(stale, "tex"), report(stale, "tex", macros=True)))
+    assert all(
+        "Warning" in text
+        for text in (report(stale, "md"), report(stale, "tex"), report(stale, "tex", macros=True))
+    )
 
 
 def test_decimal_commas_and_sensitivities(report):
@@ -85,7 +94,10 @@ def test_named_parts_add_up_to_the_whole():
         left, right = " ".join(display.lines).replace("&", "").replace(r"\quad", "").split("=", 1)
         steps[re.sub(r"[{} ]", "", left)] = {"latex": right}
     assert len(steps) > 1
-    assert sheet(given, steps).run()["y"].value == sheet(given, {"y": LONG_SHEET["steps"]["ratio"]}).run()["y"].value
+    assert (
+        sheet(given, steps).run()["y"].value
+        == sheet(given, {"y": LONG_SHEET["steps"]["ratio"]}).run()["y"].value
+    )
 
 
 class Page(HTMLParser):
@@ -126,7 +138,18 @@ def test_text_stays_text_in_latex_and_markdown(report):
     assert "<script>" not in markdown and "[d](e)" not in markdown
 
 
-@pytest.mark.parametrize("symbol", [r"\input{a}", r"x}\write18{a}{", "x$ a $", "x%", r"^^5cinput", r"\text{\input a}", r"\csname x\endcsname"])
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        r"\input{a}",
+        r"x}\write18{a}{",
+        "x$ a $",
+        "x%",
+        r"^^5cinput",
+        r"\text{\input a}",
+        r"\csname x\endcsname",
+    ],
+)
 def test_a_symbol_holds_only_mathematics(symbol):
     with pytest.raises(fs.ReadError):
         sheet({"x": {"value": 1, "symbol": symbol}}, {"y": "x"})

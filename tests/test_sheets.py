@@ -113,7 +113,9 @@ class TestGoalSeeking:
         assert float(wave.solve("x", "y=0", between=(2, 9)).value) == 3
 
 
-@pytest.mark.parametrize("path", [*(ROOT / "derivations").glob("*.toml"), *DATA.glob("*.toml")], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [*(ROOT / "derivations").glob("*.toml"), *DATA.glob("*.toml")], ids=lambda path: path.stem
+)
 def test_the_schema_accepts_our_sheets(path):
     jsonschema.validate(tomllib.loads(path.read_text("utf-8")), SCHEMA)
 
@@ -122,7 +124,11 @@ def test_the_schema_has_the_keys_that_the_reader_has():
     def keys(name):
         return set(SCHEMA["definitions"][name]["properties"])
 
-    from_files = {"decimal", *data_givens.FILE_KEYS, *(key for own in data_givens.FILE_KEYS.values() for key in own)}
+    from_files = {
+        "decimal",
+        *data_givens.FILE_KEYS,
+        *(key for own in data_givens.FILE_KEYS.values() for key in own),
+    }
     assert set(SCHEMA["properties"]) == set(content.SHEET_KEYS)
     assert keys("given") == {*entries.GIVEN_KEYS, *from_files}
     assert keys("step") == set(entries.STEP_KEYS)

@@ -11,7 +11,10 @@ TESTS = [(300.5, 1e5, 0), (280, 2.5e5, 0), (250, 7e5, 0), (220, 3e6, 0), (200, 1
 
 
 def lines(header, row, decimal="."):
-    return "\n".join([*header, *(row.format(t=i, x=str(x).replace(".", decimal)) for i, x in enumerate(LOADS))]) + "\n"
+    return (
+        "\n".join([*header, *(row.format(t=i, x=str(x).replace(".", decimal)) for i, x in enumerate(LOADS))])
+        + "\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +52,7 @@ def test_workbooks_and_arrays(tmp_path):
         ("load\n1\n2\nover\n3\n", "line 4"),
         ("a,b\n1,2\n3,1\n0,5\n", "--column"),
         ("load\n1,234\n2,345\n", "--decimal"),
-        ("time,load\n0,1\n1,\n2,3\n", "line 3"),
+        ("time,load\n0,1\n1,\n2,3\n3,0\n4,2\n", "line 3"),
         ("", "empty|no "),
     ],
 )
@@ -67,7 +70,13 @@ def test_a_pickle_is_not_loaded(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "words"),
-    [("result", ("Failure", "RunOut")), ("censored", ("0", "1")), ("fracture", ("TRUE", "FALSE")), ("note", ("", "run-out")), ("", None)],
+    [
+        ("result", ("Failure", "RunOut")),
+        ("censored", ("0", "1")),
+        ("fracture", ("TRUE", "FALSE")),
+        ("note", ("", "run-out")),
+        ("", None),
+    ],
 )
 def test_marks_for_runouts(header, words, tmp_path):
     rows = [f"{n:g},{s},{words[out]}" if words else f"{'>' * out}{n:g},{s}" for s, n, out in TESTS]

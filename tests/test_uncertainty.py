@@ -41,7 +41,11 @@ def test_jcgm_100_h2():
     given = {"V": "4.999(3.2e-3)", "I": "19.661e-3(9.5e-6)", "phi": "1.04446(7.5e-4)"}
     steps = {"R": "V*cos(phi)/I", "X": "V*sin(phi)/I", "Z": "V/I"}
     run = sheet(given, steps, correlation=correlated(V_I=-0.36, V_phi=0.86, I_phi=-0.65)).run()
-    assert [with_uncertainty(r.value, r.u) for r in run.values()] == ["127.732 ± 0.070", "219.85 ± 0.30", "254.26 ± 0.24"]
+    assert [with_uncertainty(r.value, r.u) for r in run.values()] == [
+        "127.732 ± 0.070",
+        "219.85 ± 0.30",
+        "254.26 ± 0.24",
+    ]
     assert run.correlation("R", "X") == approx(-0.59, abs=5e-3)
 
 
@@ -51,7 +55,9 @@ def test_jcgm_101_9_2():
     assert (total.u, *total.interval) == approx((2, -3.8794, 3.8794), abs=0.01)
 
 
-@pytest.mark.parametrize(("x", "linear", "mean", "u"), [(0, 0, 50e-6, 50e-6), (0.01, 100e-6, 150e-6, 111.8e-6)])
+@pytest.mark.parametrize(
+    ("x", "linear", "mean", "u"), [(0, 0, 50e-6, 50e-6), (0.01, 100e-6, 150e-6, 111.8e-6)]
+)
 def test_jcgm_101_9_4(x, linear, mean, u):
     loss = sheet({"a": f"{x} ± 0.005", "b": "0 ± 0.005"}, {"y": "a^2 + b^2"})
     assert loss.run()["y"].u == approx(linear) and "monte-carlo" in loss.run().warnings[0]
@@ -105,7 +111,9 @@ def test_an_infinite_slope_and_a_kink():
 
 
 def test_second_order_with_correlated_inputs():
-    product = sheet({"a": "2 ± 1", "b": "3 ± 2"}, {"y": "a*b"}, correlation=correlated(a_b=0.5)).run(method="second-order")["y"]
+    product = sheet({"a": "2 ± 1", "b": "3 ± 2"}, {"y": "a*b"}, correlation=correlated(a_b=0.5)).run(
+        method="second-order"
+    )["y"]
     assert (product.mean, product.u**2) == approx((6 + 1, 9 + 16 + 12 + 4 * 1.25))
 
 
@@ -134,7 +142,10 @@ def test_readings():
 @pytest.mark.parametrize("sampler", ["sobol", "random"])
 def test_sampling_is_seeded_and_the_same_on_any_number_of_threads(sampler):
     endurance = fs.load(DATA / "endurance.toml")
-    runs = [endurance.run(method="monte-carlo", samples=150_000, seed=s, sampler=sampler, threads=t).to_json() for s, t in ((1, 1), (1, 3), (2, 1))]
+    runs = [
+        endurance.run(method="monte-carlo", samples=150_000, seed=s, sampler=sampler, threads=t).to_json()
+        for s, t in ((1, 1), (1, 3), (2, 1))
+    ]
     assert runs[0] == runs[1] and runs[0]["results"] != runs[2]["results"]
     found = runs[0]["results"]["sigma_0D"]
     assert abs(found["mean"] - 102.041254) < 5 * found["mean_error"] + 1e-5
@@ -151,7 +162,12 @@ def test_an_input_with_no_uncertainty_still_has_a_sensitivity():
 
 @pytest.mark.parametrize(
     ("value", "u", "text"),
-    [(0.99925, 0.00022, "0.99925 ± 0.00022"), (102.33, 5.549, "102.3 ± 5.5"), (1.234, 0.0996, "1.23 ± 0.10"), (1.87e9, 1.04e9, "(1.9 ± 1.0)e9")],
+    [
+        (0.99925, 0.00022, "0.99925 ± 0.00022"),
+        (102.33, 5.549, "102.3 ± 5.5"),
+        (1.234, 0.0996, "1.23 ± 0.10"),
+        (1.87e9, 1.04e9, "(1.9 ± 1.0)e9"),
+    ],
 )
 def test_one_rule_for_rounding(value, u, text):
     assert with_uncertainty(np.float64(value), u) == text

@@ -25,12 +25,18 @@ def main() -> None:
     # One minute of service: a slow wave, a ripple and noise.
     time = np.arange(240) / 4
     load = 30 + 140 * np.sin(0.9 * time) + 35 * np.sin(5.3 * time) + random.normal(0, 8, len(time))
-    write("history.csv", "time [s],stress [MPa]", [f"{t:.2f},{s:.1f}" for t, s in zip(time, load, strict=True)])
+    write(
+        "history.csv", "time [s],stress [MPa]", [f"{t:.2f},{s:.1f}" for t, s in zip(time, load, strict=True)]
+    )
 
     # A hot spot at the surface, x = 0.
     x, z = (axis.ravel() for axis in np.meshgrid(np.linspace(0, 3, 25), np.linspace(-12, 12, 41)))
     field = 200 * np.exp(-0.35 * x - (z / 11) ** 2)
-    write("field.csv", "x [mm],z [mm],stress [MPa]", [f"{a:.3f},{b:.1f},{s:.3f}" for a, b, s in zip(x, z, field, strict=True)])
+    write(
+        "field.csv",
+        "x [mm],z [mm],stress [MPa]",
+        [f"{a:.3f},{b:.1f},{s:.3f}" for a, b, s in zip(x, z, field, strict=True)],
+    )
 
 
 if __name__ == "__main__":

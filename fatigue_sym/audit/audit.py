@@ -15,8 +15,8 @@ from fatigue_sym.audit.findings import Summary, findings
 from fatigue_sym.audit.identities import Identity, check_identity
 from fatigue_sym.audit.printed import read_printed
 from fatigue_sym.errors import ReadError, located
-from fatigue_sym.notebook import paragraphs_html, table_html
 from fatigue_sym.json_values import strict_json
+from fatigue_sym.notebook import paragraphs_html, table_html
 from fatigue_sym.sheet.sheet import Sheet, calculation_of, load
 from fatigue_sym.sheet.staleness import stale_warnings
 from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, tables
@@ -88,9 +88,15 @@ class Audit:
 
     def _repr_html_(self) -> str:
         others = [claim for claim in self.claims if claim.verdict != "mismatch"][:100]
-        rows = [[c.label, c.printed, c.computed or "", c.verdict, c.diagnosis] for c in (*self.findings, *others)]
+        rows = [
+            [c.label, c.printed, c.computed or "", c.verdict, c.diagnosis] for c in (*self.findings, *others)
+        ]
         rows += [[i.name, "", "", i.verdict, i.diagnosis] for i in self.identities]
-        texts = [*self.tally, *(f"{summary.name}: {summary.text}" for summary in self.summaries), *self.warnings]
+        texts = [
+            *self.tally,
+            *(f"{summary.name}: {summary.text}" for summary in self.summaries),
+            *self.warnings,
+        ]
         return paragraphs_html(texts) + table_html(["", "printed", "computed", "verdict", ""], rows)
 
 
@@ -110,7 +116,9 @@ def verify(sheet: Sheet | str | os.PathLike[str], *, progress: Progress | None =
             raise ReadError("there is nothing to verify; add a [printed] table or an [[identity]]")
         unchecked = [_unchecked(table) for table in tables(document, "unchecked")]
         total = len(printed) + len(stated)
-        claims = Checker(calculation, printed, sheet.results).claims(progress and (lambda done, _: progress(done, total)))
+        claims = Checker(calculation, printed, sheet.results).claims(
+            progress and (lambda done, _: progress(done, total))
+        )
         identities = []
         for number, table in enumerate(stated, 1):
             identities.append(check_identity(calculation, table, number))
@@ -127,17 +135,27 @@ def _unchecked(table: dict[str, Any]) -> dict[str, str]:
 
 
 def assert_audit(sheet: Sheet | str | os.PathLike[str], *, known: Iterable[str] = ()) -> Audit:
-    """For a test suite: fail unless the mismatched, refuted and undecided entries are just those in `known`."""
+    """For a test suite: fail unless the mismatched, refuted and undecided entries are just those in
+    `known`.
+    """
     __tracebackhide__ = True
     audit, expected = verify(sheet), set(known)
     bad = ("mismatch", "refuted", "undecided")
     lines = [
-        f"{claim.label}: {claim.verdict}, printed {claim.printed}, computed {claim.computed}; {claim.diagnosis}"
+        f"{claim.label}: {claim.verdict}, printed {claim.printed}, computed {claim.computed}; "
+        f"{claim.diagnosis}"
         for claim in audit.claims
         if claim.verdict in bad and claim.name not in expected
     ]
-    lines += [f"{i.name}: {i.verdict}; {i.diagnosis}" for i in audit.identities if i.verdict in bad and i.name not in expected]
-    lines += [f"{name}: listed as known, but there is no such finding" for name in sorted(expected - set(audit.named(*bad)))]
+    lines += [
+        f"{i.name}: {i.verdict}; {i.diagnosis}"
+        for i in audit.identities
+        if i.verdict in bad and i.name not in expected
+    ]
+    lines += [
+        f"{name}: listed as known, but there is no such finding"
+        for name in sorted(expected - set(audit.named(*bad)))
+    ]
     if lines:
         raise AssertionError("\n".join(lines))
     return audit

@@ -38,7 +38,11 @@ def side_of(value: Value, target: Target) -> int | None:
     low, high = map(balls.exact, target)
     if value < low or value > high:
         return -1 if value < low else 1
-    return 0 if type(value) is not arb or value.rad() * 2**20 <= arb(high - low).max(abs(value) * 2.0**-30) else None
+    return (
+        0
+        if type(value) is not arb or value.rad() * 2**20 <= arb(high - low).max(abs(value) * 2.0**-30)
+        else None
+    )
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,9 @@ class Outcome:
 class Box:
     """A graph over intervals. Call its methods inside `balls.working`."""
 
-    def __init__(self, graph: Node, intervals: Mapping[str, Interval], centre: Mapping[str, Fraction]) -> None:
+    def __init__(
+        self, graph: Node, intervals: Mapping[str, Interval], centre: Mapping[str, Fraction]
+    ) -> None:
         self.graph, self.names = graph, sorted(graph.free)
         self.bounds = tuple(intervals[name] for name in self.names)
         self.centre = tuple(centre[name] for name in self.names)
@@ -71,7 +77,9 @@ class Box:
         """Those with the least and the greatest value, if the graph is monotone."""
         least, greatest = list(self.centre), list(self.centre)
         for index in self.varying:
-            ends = sorted((*self.bounds[index], self.centre[index]), key=lambda x: self._height(self.moved(index, x)))
+            ends = sorted(
+                (*self.bounds[index], self.centre[index]), key=lambda x: self._height(self.moved(index, x))
+            )
             least[index], greatest[index] = ends[0], ends[-1]
         return tuple(least), tuple(greatest)
 
@@ -116,18 +124,29 @@ class Box:
                 return Outcome()
         return Outcome(is_excluded=not queue)
 
-    def _refined(self, bounds: tuple[Interval, ...], middle: Point, target: Target) -> list[tuple[Interval, ...]] | None:
+    def _refined(
+        self, bounds: tuple[Interval, ...], middle: Point, target: Target
+    ) -> list[tuple[Interval, ...]] | None:
         """The parts of a box that may still hold the target; None if it is a point that cannot be settled."""
         free = [index for index in self.varying if bounds[index][0] < bounds[index][1]]
         side = side_of(self.at(middle), target)
         if not free:
             return [] if side else None
         whole = self.enclosure(bounds)
-        if (isinstance(whole, Missing) and whole.is_certain and not isinstance(target, float)) or side_of(whole, target):
+        if (isinstance(whole, Missing) and whole.is_certain and not isinstance(target, float)) or side_of(
+            whole, target
+        ):
             return []
         value, *slopes = enclose(self._sloped, _balls(bounds))
-        weights = {i: float((bounds[i][1] - bounds[i][0]) / (self.bounds[i][1] - self.bounds[i][0])) for i in free}
-        if side and is_ball(value) and is_ball(self.at(middle)) and all(is_ball(slopes[index]) for index in free):
+        weights = {
+            i: float((bounds[i][1] - bounds[i][0]) / (self.bounds[i][1] - self.bounds[i][0])) for i in free
+        }
+        if (
+            side
+            and is_ball(value)
+            and is_ball(self.at(middle))
+            and all(is_ball(slopes[index]) for index in free)
+        ):
             offsets = _balls([(low - x, high - x) for (low, high), x in zip(bounds, middle, strict=True)])
             terms = {index: arb(slopes[index]) * offsets[index] for index in free}
             if side_of(sum(terms.values(), arb(self.at(middle))), target):
@@ -165,7 +184,9 @@ class Box:
             short = list(point)
             for index in self.varying:
                 low, high = self.bounds[index]
-                grain = Fraction(10) ** (round(math.log10((high - low).numerator) - math.log10((high - low).denominator)) - extra)
+                grain = Fraction(10) ** (
+                    round(math.log10((high - low).numerator) - math.log10((high - low).denominator)) - extra
+                )
                 short[index] = min(max(round(point[index] / grain) * grain, low), high)
             if side_of(self.at(tuple(short)), target) == 0:
                 point = tuple(short)
@@ -174,4 +195,6 @@ class Box:
 
 
 def _balls(bounds: Sequence[Interval]) -> list[Value]:
-    return [balls.exact(low) if low == high else balls.hull(map(balls.exact, (low, high))) for low, high in bounds]
+    return [
+        balls.exact(low) if low == high else balls.hull(map(balls.exact, (low, high))) for low, high in bounds
+    ]

@@ -21,9 +21,16 @@ _MIXED = 6
 
 
 def at_point(program: Program, values: Sequence[Value]) -> Value:
-    """The first output, at more precision if cancellation or a tie needs it. Call it inside `balls.working`."""
+    """The first output, at more precision if cancellation or a tie needs it.
+
+    Call it inside `balls.working`.
+    """
     value = enclose(program, values)[0]
-    is_unsure = not value.is_certain if isinstance(value, Missing) else type(value) is arb and value.rel_accuracy_bits() < balls.effort.goal - 16
+    is_unsure = (
+        not value.is_certain
+        if isinstance(value, Missing)
+        else type(value) is arb and value.rel_accuracy_bits() < balls.effort.goal - 16
+    )
     if not is_unsure:
         return value
     goal = balls.effort.goal + (40 if program.has_binders else 2000)
@@ -41,7 +48,9 @@ class Chain:
             if item.cell in model.cells:
                 self.printed.setdefault(item.cell, item)
         used = frozenset().union(*(cell.free for cell in model.cells.values()))
-        self.bits = {cell: 1 << index for index, cell in enumerate(name for name in self.printed if name in used)}
+        self.bits = {
+            cell: 1 << index for index, cell in enumerate(name for name in self.printed if name in used)
+        }
         self.above = dict.fromkeys(model.values, 0)
         """For each cell, the mask of all the printed cells that it depends on."""
         for name, cell in model.cells.items():
@@ -49,7 +58,9 @@ class Chain:
             for source in cell.free:
                 self.above[name] |= self.above[source] | self.bits.get(source, 0)
         self._programs: dict[str, Program] = {}
-        self._known: dict[tuple[str, int], Value] = {(name, 0): balls.exact(value) for name, value in model.values.items()}
+        self._known: dict[tuple[str, int], Value] = {
+            (name, 0): balls.exact(value) for name, value in model.values.items()
+        }
 
     def program(self, cell: str) -> Program:
         if cell not in self._programs:
@@ -64,7 +75,9 @@ class Chain:
             if (name, mask & self.above[name]) not in self._known:
                 program = self.program(name)
                 values = [self._input(source, mask) for source in program.inputs]
-                if lacking := [source for source, value in zip(program.inputs, values, strict=True) if value is None]:
+                if lacking := [
+                    source for source, value in zip(program.inputs, values, strict=True) if value is None
+                ]:
                     pending += lacking
                     continue
                 self._known[name, mask & self.above[name]] = at_point(program, values)
@@ -77,7 +90,9 @@ class Chain:
         return self._known.get((name, mask & self.above[name]))
 
     def sources(self, cell: str, mask: int) -> Iterator[str]:
-        """The cells and givens that the cell is computed from, nearest first, stopping at those in the mask."""
+        """The cells and givens that the cell is computed from, nearest first, stopping at those in
+        the mask.
+        """
         queue, seen = [cell], {cell}
         for name in queue:
             if name in self.model.cells and (name == cell or not mask & self.bits.get(name, 0)):
@@ -87,7 +102,9 @@ class Chain:
                     yield source
 
     def mixes(self, cell: str) -> Iterator[int]:
-        """The ways an author may have carried the results before a cell: as printed, unrounded, or some of each."""
+        """The ways an author may have carried the results before a cell: as printed, unrounded, or some of
+        each.
+        """
         everything = self.above[cell]
         yield from dict.fromkeys((everything, 0))
         nearest: list[int] = []
@@ -101,7 +118,11 @@ class Chain:
 
     def graph(self, cell: str, mask: int) -> Node:
         """The cell in terms of the givens and of the printed cells in the mask."""
-        inner = {name for name in self.sources(cell, mask) if name in self.model.cells and not mask & self.bits.get(name, 0)}
+        inner = {
+            name
+            for name in self.sources(cell, mask)
+            if name in self.model.cells and not mask & self.bits.get(name, 0)
+        }
         graphs: dict[str, Node] = {}
         for name in [name for name in self.model.cells if name in inner] if inner else ():
             graphs[name] = nodes.bind(self.model.cells[name], graphs)
@@ -113,5 +134,7 @@ class Chain:
         for name, graph in self.model.cells.items() if cell in self.bits else ():
             if name != cell and not graph.free.isdisjoint(changed):
                 program = self.program(name)
-                changed[name] = at_point(program, [changed[s] if s in changed else self.value(s, 0) for s in program.inputs])
+                changed[name] = at_point(
+                    program, [changed[s] if s in changed else self.value(s, 0) for s in program.inputs]
+                )
         return {name: result for name, result in changed.items() if name in wanted}

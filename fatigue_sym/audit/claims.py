@@ -33,7 +33,10 @@ _GIVEN_DIGITS = 3
 
 @dataclass
 class Claim:
-    """A printed number and the verdict on it. `computed` is in the same unit, and None where there is no value."""
+    """A printed number and the verdict on it.
+
+    `computed` is in the same unit, and None where there is no value.
+    """
 
     source: Printed = field(repr=False)
     verdict: str = "undecided"
@@ -66,9 +69,14 @@ class Claim:
         return f"{self.name}[{', '.join(places)}]" if places else self.name
 
     def to_json(self) -> dict[str, Any]:
-        data = {key: getattr(self, key) for key in ("name", "index", "printed", "computed", "verdict", "diagnosis")}
+        data = {
+            key: getattr(self, key)
+            for key in ("name", "index", "printed", "computed", "verdict", "diagnosis")
+        }
         extra = {key: getattr(self, key) for key in ("error", "inputs", "inherits", "effects")}
-        extra |= {"unit": str(self.source.unit)} | {key: getattr(self.source, key) for key in ("where", "note", "damaged")}
+        extra |= {"unit": str(self.source.unit)} | {
+            key: getattr(self.source, key) for key in ("where", "note", "damaged")
+        }
         return data | {key: value for key, value in extra.items() if value}
 
 
@@ -76,7 +84,11 @@ def change_text(change: float) -> str:
     """A relative change as a percentage, or as a factor where that would be unwieldy."""
     if math.isinf(change):
         return "without limit"
-    return f"a factor of {short(1 + change, 3)}" if change > 1 or change < -0.8 else f"{'+' * (change > 0)}{short(100 * change, 2)} %"
+    return (
+        f"a factor of {short(1 + change, 3)}"
+        if change > 1 or change < -0.8
+        else f"{'+' * (change > 0)}{short(100 * change, 2)} %"
+    )
 
 
 def _number(value: Value) -> Fraction | float | None:
@@ -86,9 +98,11 @@ def _number(value: Value) -> Fraction | float | None:
 def _relative(new: Fraction | float, old: Fraction | float) -> float:
     if new == old:
         return 0.0
-    if isinstance(new, float) or not old or abs(new) > abs(old) * 10**300:
+    if isinstance(new, float) or not old:
         return math.inf
-    return -1.0 if isinstance(old, float) else float(new / old - 1)
+    if isinstance(old, float):
+        return -1.0
+    return float(new / old - 1) if abs(new / old) < 10**300 else math.inf
 
 
 class Checker:
@@ -96,14 +110,21 @@ class Checker:
         self.calculation, self.printed = calculation, printed
         self.chain = Chain(calculation.model, printed)
         self.results = {cell: name for name in results for cell in calculation.tables[name].variables}
-        self.centres = {**calculation.model.values, **{cell: item.value for cell, item in self.chain.printed.items()}}
+        self.centres = {
+            **calculation.model.values,
+            **{cell: item.value for cell, item in self.chain.printed.items()},
+        }
         self.intervals: dict[str, Interval] = {}
         for given in calculation.content.givens.values():
             for index, (item, is_exact) in enumerate(zip(given.items, given.exact, strict=True)):
                 numeral = item.numeral
                 if isinstance(numeral.value, Fraction):
-                    padding = max(min(numeral.trailing_zeros, len(numeral.text.lstrip("-")) - _GIVEN_DIGITS), 0)
-                    self.intervals[given.variable(index)] = (numeral.value,) * 2 if is_exact else rounding_interval(numeral, padding)
+                    padding = max(
+                        min(numeral.trailing_zeros, len(numeral.text.lstrip("-")) - _GIVEN_DIGITS), 0
+                    )
+                    self.intervals[given.variable(index)] = (
+                        (numeral.value,) * 2 if is_exact else rounding_interval(numeral, padding)
+                    )
         self.upstream: dict[str, Claim] = {}
         self._loose: dict[tuple[str, int], Interval] = {}
 
@@ -112,9 +133,14 @@ class Checker:
         claims = [Claim(item) for item in self.printed]
         goal = bits_for(max((item.digits for item in self.printed), default=0) + 6) + 8
         with balls.working(goal + 70, goal=goal):
-            for done, claim in enumerate(sorted(claims, key=lambda claim: order.get(claim.source.cell, -1)), 1):
+            for done, claim in enumerate(
+                sorted(claims, key=lambda claim: order.get(claim.source.cell, -1)), 1
+            ):
                 self._judge(claim)
-                if self.chain.printed.get(claim.source.cell) is claim.source and claim.source.cell in self.chain.bits:
+                if (
+                    self.chain.printed.get(claim.source.cell) is claim.source
+                    and claim.source.cell in self.chain.bits
+                ):
                     self._pass_on(claim)
                 if progress:
                     progress(done, len(claims))
@@ -142,14 +168,22 @@ class Checker:
                     return
                 is_padded = printed.padded != rounding and box.search(printed.padded).witness is not None
                 how = "its last zeros are padding" if is_padded else "it was cut off rather than rounded"
-                fallback = fallback or (mask, {} if side_of(box.at(box.centre), widest) == 0 else outcome.witness, how)
+                fallback = fallback or (
+                    mask,
+                    {} if side_of(box.at(box.centre), widest) == 0 else outcome.witness,
+                    how,
+                )
         # An earlier result that fits its rounding may have been cut off all the same.
         for mask in scenarios if is_excluded and not fallback else ():
             if loose := self._loosened(cell, mask, _CUT_OFF_DEPTH):
                 outcome = self._box(cell, mask, loose).search(widest)
                 is_excluded &= outcome.is_excluded
                 if outcome.witness is not None:
-                    fallback = (mask, outcome.witness, "an earlier result was cut off or padded rather than rounded")
+                    fallback = (
+                        mask,
+                        outcome.witness,
+                        "an earlier result was cut off or padded rather than rounded",
+                    )
                     break
         if fallback:
             self._by_rounding(claim, *fallback)
@@ -160,9 +194,13 @@ class Checker:
         if claim.computed is None:
             claim.diagnosis = f"the formula has no value to compare: {value.reason}"
         elif not is_excluded:
-            claim.diagnosis = "no inputs within their rounding were found to give it, but none could be ruled out"
+            claim.diagnosis = (
+                "no inputs within their rounding were found to give it, but none could be ruled out"
+            )
         else:
-            self._accuse(claim, [self._box(cell, mask) for mask in dict.fromkeys((everything, scenarios[-1]))], usable)
+            self._accuse(
+                claim, [self._box(cell, mask) for mask in dict.fromkeys((everything, scenarios[-1]))], usable
+            )
 
     def _scenarios(self, cell: str) -> Iterator[int]:
         """Masks in which each doubtful printed result is taken as printed, or recomputed."""
@@ -191,7 +229,9 @@ class Checker:
             return
         zone = printed.widest if "cut off" in claim.diagnosis else printed.padded
         is_sound = claim.verdict in ("match", "rounding")
-        self.intervals[printed.cell] = self._allowed(printed, zone, 0) if is_sound and zone != printed.rounding else zone
+        self.intervals[printed.cell] = (
+            self._allowed(printed, zone, 0) if is_sound and zone != printed.rounding else zone
+        )
 
     def _allowed(self, printed: Printed, zone: Interval, depth: int) -> Interval:
         """The author's own value lay in the wider zone, but also within what the inputs allow."""
@@ -200,7 +240,10 @@ class Checker:
         reaches = [box.enclosure(box.bounds) for box in boxes]
         if all(map(is_ball, reaches)):
             reach = arb(balls.hull(reaches))
-            zone = max(zone[0], balls.as_fraction(reach.lower())), min(zone[1], balls.as_fraction(reach.upper()))
+            zone = (
+                max(zone[0], balls.as_fraction(reach.lower())),
+                min(zone[1], balls.as_fraction(reach.upper())),
+            )
         return min(printed.rounding[0], zone[0]), max(printed.rounding[1], zone[1])
 
     def _loosened(self, cell: str, mask: int, depth: int) -> dict[str, Interval]:
@@ -220,10 +263,14 @@ class Checker:
         number = printed.value if isinstance(value, Missing) and claim.verdict == "match" else _number(value)
         if number is not None:
             own = printed.in_own_unit(number)
-            claim.computed = str(own) if isinstance(own, float) else decimal_text(own, max(6, printed.digits + 2))
+            claim.computed = (
+                str(own) if isinstance(own, float) else decimal_text(own, max(6, printed.digits + 2))
+            )
             claim.error = _relative(printed.numeral.value, own)
         rounding: Target = printed.value if isinstance(printed.value, float) else printed.rounding
-        sources = [self.upstream[name] for name in self._printed_sources(printed.cell, mask)] if inherits else []
+        sources = (
+            [self.upstream[name] for name in self._printed_sources(printed.cell, mask)] if inherits else []
+        )
         slips = [slip for s in sources for slip in ([s.label] if s.verdict == "mismatch" else s.inherits)]
         if slips and side_of(self.chain.value(printed.cell, 0), rounding) != 0:
             claim.inherits = list(dict.fromkeys(slips))
@@ -240,24 +287,39 @@ class Checker:
     def _accuse(self, claim: Claim, boxes: Sequence[Box], mask: int) -> None:
         printed = claim.source
         claim.verdict = "mismatch"
-        size = "it is finite" if isinstance(printed.value, float) else f"off by {change_text(claim.error or 0)}"
-        size = "it is unlimited" if "inf" in str(claim.computed) else "it is 0" if claim.computed == "0" else size
+        size = (
+            "it is finite" if isinstance(printed.value, float) else f"off by {change_text(claim.error or 0)}"
+        )
+        size = (
+            "it is unlimited"
+            if "inf" in str(claim.computed)
+            else "it is 0"
+            if claim.computed == "0"
+            else size
+        )
         causes = next(filter(None, (diagnosis.causes(printed, box) for box in boxes)), [])
         parts = [size, causes and f"likely {' or '.join(causes)}"]
         # Among the last of many digits, no single input is to blame.
         if abs(claim.error or 0) > 1e-5 and causes[:1] in ([], ["one wrong digit"]):
             needed = diagnosis.needed_inputs(printed, boxes[0])
             digits = max(printed.digits + 1, 4)
-            parts.append(needed and f"it would need {' or '.join(f'{name} = {short(x, digits)}' for name, x in needed)}")
+            choices = " or ".join(f"{name} = {short(x, digits)}" for name, x in needed)
+            parts.append(choices and f"it would need {choices}")
         if printed.damaged:
             parts.insert(1, "the text may be damaged here, by scanning or typesetting")
         claim.diagnosis = "; ".join(str(part) for part in parts if part)
         right = _number(self.chain.value(printed.cell, mask))
         assert right is not None
-        before, after = (self.chain.downstream(printed.cell, value, self.results) for value in (right, printed.value))
+        before, after = (
+            self.chain.downstream(printed.cell, value, self.results) for value in (right, printed.value)
+        )
         for cell, value in after.items():
             new, old, name = _number(value), _number(before[cell]), self.results[cell]
-            if new is not None and old is not None and severity(change := _relative(new, old)) > severity(claim.effects.get(name, 0)):
+            if (
+                new is not None
+                and old is not None
+                and severity(change := _relative(new, old)) > severity(claim.effects.get(name, 0))
+            ):
                 claim.effects[name] = change
 
 

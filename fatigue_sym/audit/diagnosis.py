@@ -60,7 +60,11 @@ def causes(printed: Printed, box: Box) -> list[str]:
     slips = [cause for cause, candidate in _retyped(printed.numeral.text) if fits(1, candidate)]
     found += [cause for cause in slips if "exchanged" in cause][:1]
     if printed.digits > 1:
-        found += [f"a unit ({units}, a factor of {f:.5g})" for f, units in _UNIT_FACTORS.items() if fits(f) or fits(1 / f)]
+        found += [
+            f"a unit ({units}, a factor of {f:.5g})"
+            for f, units in _UNIT_FACTORS.items()
+            if fits(f) or fits(1 / f)
+        ]
         found += ["degrees used for radians"] * (fits(math.pi / 180) or fits(180 / math.pi))
         found += ["a factor of 2"] * (fits(2) or fits(0.5))
     found += slips[-1:] if printed.digits > 1 else []
@@ -74,7 +78,9 @@ def _retyped(text: str) -> Iterator[tuple[str, Fraction]]:
         return
 
     def changed(new: dict[int, str]) -> Fraction:
-        return Fraction(Decimal("".join(new.get(index, old) for index, old in enumerate(mantissa)) + mark + power))
+        return Fraction(
+            Decimal("".join(new.get(index, old) for index, old in enumerate(mantissa)) + mark + power)
+        )
 
     for first, second in itertools.combinations(places, 2):
         yield "two exchanged digits", changed({first: mantissa[second], second: mantissa[first]})
@@ -102,7 +108,9 @@ def needed_inputs(printed: Printed, box: Box) -> list[tuple[str, Fraction]]:
     if isinstance(printed.value, float):
         return []
     found = []
-    for index in [*box.varying, *(i for i in range(len(box.names)) if i not in box.varying)][: 4 if box.program.has_binders else 12]:
+    for index in [*box.varying, *(i for i in range(len(box.names)) if i not in box.varying)][
+        : 4 if box.program.has_binders else 12
+    ]:
         start = box.centre[index]
         if start and (root := _secant(box, index, printed)) is not None and root * start > 0:
             found.append((abs(math.log(root / start)), box.names[index], root))
@@ -122,7 +130,12 @@ def _secant(box: Box, index: int, printed: Printed) -> Fraction | None:
         if abs(height - goal) <= (printed.rounding[1] - printed.rounding[0]) / 200:
             return x
         miss = float(max(min((height - goal) / scale, Fraction(10**100)), Fraction(-(10**100))))
-        trail.append((step, math.log1p(miss * (1 if goal > 0 else -1)) if goal * height > 0 and abs(miss) != 1 else miss))
+        trail.append(
+            (
+                step,
+                math.log1p(miss * (1 if goal > 0 else -1)) if goal * height > 0 and abs(miss) != 1 else miss,
+            )
+        )
         if len(trail) > 1 and trail[-1][1] == trail[-2][1]:
             return None
         (before, was), (_, now) = trail[-2:] if len(trail) > 1 else ((-1e-3, 2.0), (0.0, 1.0))

@@ -29,7 +29,8 @@ class Summary:
         named = ", ".join(claim.label for claim in self.outliers[:6]) + ", …" * (len(self.outliers) > 6)
         return (
             f"{len(self.claims)} of its {self.cells} cells are off in their last digits: they are right to "
-            f"{self.right_digits} of {self.printed_digits} digits" + (f"; the outliers are {named}" if named else "")
+            f"{self.right_digits} of {self.printed_digits} digits"
+            + (f"; the outliers are {named}" if named else "")
         )
 
 
@@ -37,7 +38,7 @@ def _right_digits(claim: Claim) -> int:
     printed = claim.source
     if not 0 < abs(claim.error or 0) < _SMALL:
         return 0
-    units_off = abs(claim.error or 0) * float(abs(printed.numeral.value) / (printed.numeral.step or 1))
+    units_off = abs((claim.error or 0) * float(printed.numeral.value / (printed.numeral.step or 1)))
     return printed.digits - max(math.ceil(math.log10(units_off)), 1)
 
 

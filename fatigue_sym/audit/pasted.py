@@ -13,7 +13,11 @@ from fatigue_sym.symbolic.numerals import read_numeral
 
 
 def _rows(text: str, delimiter: str) -> list[list[str]]:
-    lines = [line for line in text.split("\n") if not re.fullmatch(r"(?i)[\s;,]*|[|:\s]*[-=]{3}[-=|:+\s]*|\s*\\\w+|sep=.", line)]
+    lines = [
+        line
+        for line in text.split("\n")
+        if not re.fullmatch(r"(?i)[\s;,]*|[|:\s]*[-=]{3}[-=|:+\s]*|\s*\\\w+|sep=.", line)
+    ]
     if delimiter == " ":
         joined = (re.sub(r"(?<=[≈~·×*])\s+|\s+(?=[%·×*])", "", line) for line in lines)
         return [[cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)] for line in joined]
@@ -52,7 +56,12 @@ def _fitted(rows: list[list[str]], table: Table, is_value: Callable[[str], bool]
     for row in above:
         names = row[-width:]
         is_header = len(names) == len(table.axes[-1]) and _is_labelled(names, table.axes[-1])
-        if len(row) >= width and not is_header and (width > 1 or is_number(names[0])) and (len(names) == len(table.axes[-1]) or is_number(names[0])):
+        if (
+            len(row) >= width
+            and not is_header
+            and (width > 1 or is_number(names[0]))
+            and (len(names) == len(table.axes[-1]) or is_number(names[0]))
+        ):
             return None
     return cells if all(map(is_value, cells)) else None
 
@@ -67,6 +76,7 @@ def pasted_cells(text: str, table: Table, is_value: Callable[[str], bool]) -> li
             return cells
     axes = " by ".join(f"{len(axis)} ({axis.name})" for axis in table.axes)
     raise ReadError(
-        f"the rows, which begin {quoted(text, 30)}, are not a table of {axes} numbers, in the order of [given] "
+        f"the rows, which begin {quoted(text, 30)}, are not a table of {axes} numbers, "
+        "in the order of [given] "
         "and with any labels in that order too"
     )

@@ -100,22 +100,41 @@ def _entry(calculation: Calculation, key: str, entry: Mapping[str, Any]) -> list
     table = calculation.tables[name]
     if sum(source in entry for source in ("value", "rows", "csv")) != 1:
         raise ReadError("it needs one of value, rows and csv")
-    cells = _flattened(entry["value"], table.shape) if "value" in entry else _table_cells(calculation, entry, table)
+    cells = (
+        _flattened(entry["value"], table.shape)
+        if "value" in entry
+        else _table_cells(calculation, entry, table)
+    )
     mark = optional(entry, "decimal", "") or decimal_mark_of((c for c in cells if isinstance(c, str)), "")
     if mark not in (None, ".", ","):
         raise ReadError("decimal must be '.' or ','")
     default = read_unit(optional(entry, "unit", "")) if "unit" in entry else table.unit
     about = optional(entry, "where", ""), optional(entry, "note", "")
     damaged = entry.get("damaged", False)
-    if not isinstance(damaged, bool | list) or (isinstance(damaged, list) and any(tuple(i if isinstance(i, list) else [i]) not in table.indices() for i in damaged)):
-        raise ReadError("damaged must be true, or a list of places in the table such as [[4, 1]], counted from 0")
+    if not isinstance(damaged, bool | list) or (
+        isinstance(damaged, list)
+        and any(tuple(i if isinstance(i, list) else [i]) not in table.indices() for i in damaged)
+    ):
+        raise ReadError(
+            "damaged must be true, or a list of places in the table such as [[4, 1]], counted from 0"
+        )
     found = []
     for index, cell in zip(table.indices(), cells, strict=True):
         if not (isinstance(cell, str) and cell.strip() in _BLANKS):
             with located(f"at {list(index)}" if index else "its value"):
                 quantity = read_quantity(_plain(cell), mark)
-                is_damaged = damaged if isinstance(damaged, bool) else list(index) in damaged or index[0] in damaged
-                claim = Printed(key if "of" in entry else name, table, index, quantity.numeral, quantity.unit or default, *about, is_damaged)
+                is_damaged = (
+                    damaged if isinstance(damaged, bool) else list(index) in damaged or index[0] in damaged
+                )
+                claim = Printed(
+                    key if "of" in entry else name,
+                    table,
+                    index,
+                    quantity.numeral,
+                    quantity.unit or default,
+                    *about,
+                    is_damaged,
+                )
                 claim.value  # noqa: B018  Checks the unit.
             found.append(claim)
     return found
@@ -125,7 +144,11 @@ def _plain(cell: Any) -> Any:
     """Without the "about" sign, and without what LaTeX puts around a number."""
     if not isinstance(cell, str):
         return cell
-    text = re.sub(r"\\[,; !]", " ", cell.replace("$", "").replace("{,}", ",").replace(r"\%", "%").replace(r"\infty", "∞"))
+    text = re.sub(
+        r"\\[,; !]",
+        " ",
+        cell.replace("$", "").replace("{,}", ",").replace(r"\%", "%").replace(r"\infty", "∞"),
+    )
     return re.sub(r"^\s*(?:[≈~∼≃≅]|\\approx)\s*", "", text)
 
 
@@ -136,7 +159,9 @@ def _flattened(value: Any, shape: Sequence[int]) -> list[Any]:
         return [value]
     if not isinstance(value, list) or len(value) != shape[0]:
         got = f"{len(value)}" if isinstance(value, list) else "one number"
-        raise ReadError(f"the step is a table that needs a list of {shape[0]} here, not {got}; write \"\" for a blank")
+        raise ReadError(
+            f'the step is a table that needs a list of {shape[0]} here, not {got}; write "" for a blank'
+        )
     return [cell for item in value for cell in _flattened(item, shape[1:])]
 
 
@@ -151,7 +176,9 @@ def _table_cells(calculation: Calculation, entry: Mapping[str, Any], table: Tabl
         rows = entry["rows"]
         if isinstance(rows, list) and not all(isinstance(row, str) for row in rows):
             return _flattened(rows, table.shape)
-        return pasted_cells("\n".join(rows) if isinstance(rows, list) else optional(entry, "rows", ""), table, is_number)
+        return pasted_cells(
+            "\n".join(rows) if isinstance(rows, list) else optional(entry, "rows", ""), table, is_number
+        )
     path = calculation.content.folder / optional(entry, "csv", "").replace("\\", "/")
     with located(entry["csv"]), files.reading(path):
         if path.stat().st_size > limits.SHEET_BYTES or not path.is_file():

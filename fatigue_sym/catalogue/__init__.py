@@ -11,7 +11,14 @@ from fatigue_sym.catalogue import similarity, mean_stress  # noqa: F401
 from fatigue_sym.catalogue.hot_spot import equivalent_length_of, patch_integral_of
 from fatigue_sym.catalogue import partition  # noqa: F401
 from fatigue_sym.catalogue.load_modes import TYPICAL_MODES, cdf_polynomial
-from fatigue_sym.catalogue.over_lists import Line, mixed_duty_life, mu_blocks, nu_by_regression, refit_to_part, sn_line
+from fatigue_sym.catalogue.over_lists import (
+    Line,
+    mixed_duty_life,
+    mu_blocks,
+    nu_by_regression,
+    refit_to_part,
+    sn_line,
+)
 from fatigue_sym.catalogue import scatter  # noqa: F401
 
 # isort: on

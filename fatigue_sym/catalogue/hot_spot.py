@@ -1,4 +1,6 @@
-"""The equivalent length of a hot spot: that of a strip with a linear fall-off and the same failure probability."""
+"""The equivalent length of a hot spot: that of a strip with a linear fall-off and the same failure
+probability.
+"""
 
 from __future__ import annotations
 
@@ -38,7 +40,8 @@ cosine_cap = entry(
     "cosine_cap",
     "The integral of (cos t − cos φ)^ω from 0 to φ, with h = sin²(φ/2)",
     "J = 2^omega * max(h, 0)^(omega + 1/2) * beta(1/2, omega + 1) * hyp2f1(1/2, 1/2, omega + 3/2, h)",
-    Variable("J", "the integral"), Variable("h", "sin²(φ/2); below 0 there is no cap", valid="(-inf, 1]"), omega,
+    Variable("J", "the integral"),
+    Variable("h", "sin²(φ/2); below 0 there is no cap", valid="(-inf, 1]"), omega,
     source="Closed form of the inner integral of Kibakov chapter, eq. 19",
     example={"h": 0.4, "omega": 2.51},
 )  # fmt: skip
@@ -47,7 +50,8 @@ cosine_wave = entry(
     "cosine_wave",
     "The integral of (cos t − 1 + 2h)^ω from 0 to π: `cosine_cap` continued past h = 1",
     "J = pi*(2*h)^omega * hyp2f1(-omega, 1/2, 1, 1/h)",
-    Variable("J", "the integral"), Variable("h", "height of the peak over twice the amplitude", valid="[1, inf)"), omega,
+    Variable("J", "the integral"),
+    Variable("h", "height of the peak over twice the amplitude", valid="[1, inf)"), omega,
     source="Euler's integral of the hypergeometric function",
     example={"h": 1.4, "omega": 2.51},
 )  # fmt: skip
@@ -56,7 +60,8 @@ patch_depth = entry(
     "patch_depth",
     "The depth at which a stress that falls by b x − c x² has fallen by Δσ, or the wall's middle if sooner",
     "x_1 = if(b^2 > 4*c*Delta, min(2*Delta/(b + sqrt(b^2 - 4*c*Delta)), x_max), x_max)",
-    length("x_1", "depth"), stress("Delta", "fall of the stress", r"\Delta\sigma", "[0, inf)"), slope, curvature,
+    length("x_1", "depth"), stress("Delta", "fall of the stress", r"\Delta\sigma", "[0, inf)"),
+    slope, curvature,
     length("x_max", "the greatest depth, half the wall", r"x_{\max}"),
     source="Kibakov chapter, before eq. 19",
     example={"Delta": 17.5, "b": 15.6, "c": 2.7, "x_max": 2.685},
@@ -75,12 +80,18 @@ patch_integral = entry(
         "J_0": "if(Delta > 2*A, integrate(cosine_wave((Delta - b*x + c*x^2)/(2*A), omega), x, 0, x_0), 0)",
     },
     source="Kibakov chapter, eq. 15 and 19",
-    notes="The patch is cut off at mid-wall, and at one whole wave along the bore. A peak at or below u gives 0.",
+    notes="The patch is cut off at mid-wall, and at one whole wave along the bore. "
+    "A peak at or below u gives 0.",
     example={"sigma_max": 73, "u": 55.5, "omega": 2.51, "b": 15.6, "c": 2.7, "A": 18, "l": 28, "t_0": 5.37},
 )  # fmt: skip
 
 _DOUBLE_INTEGRAL = "integrate(integrate(max(field(x, z) - u, 0)^omega, z, z_min, z_max), x, 0, x_max)"
-_REGION = [u, omega, length("x_max", "depth of the region"), *(length(z, "its end", valid="") for z in ("z_min", "z_max"))]
+_REGION = [
+    u,
+    omega,
+    length("x_max", "depth of the region"),
+    *(length(z, "its end", valid="") for z in ("z_min", "z_max")),
+]
 
 
 def patch_integral_of(stress: Formula | str, x: str = "x", z: str = "z") -> Formula:
@@ -89,7 +100,9 @@ def patch_integral_of(stress: Formula | str, x: str = "x", z: str = "z") -> Form
 
 
 def equivalent_length_of(stress: Formula | str, x: str = "x", z: str = "z") -> Formula:
-    """L₁ₑ of any stress function that peaks at x = 0 and z = `z_peak`, over the region of `patch_integral_of`."""
+    """L₁ₑ of any stress function that peaks at x = 0 and z = `z_peak`, over the region of
+    `patch_integral_of`.
+    """
     peak, gradient = "field(0, z_peak)", "abs(slope(0, z_peak)) / field(0, z_peak)"
     return of_field(
         f"L_1e = equivalent_length({_DOUBLE_INTEGRAL}, {peak}, u, omega, {gradient})",

@@ -1,4 +1,6 @@
-"""Load modes: the distribution of the relative load λ, and the share μ_m of cycles that it is worth at the peak."""
+"""Load modes: the distribution of the relative load λ, and the share μ_m of cycles that it is worth at the
+peak.
+"""
 
 from __future__ import annotations
 
@@ -33,16 +35,24 @@ steps = Variable("steps", "number of equal steps", valid="[1, inf)", symbol="I",
 _BETA, _NORMAL = {"a": 2.2, "b": 3}, {"mean": 0.5, "sd": 0.19}
 _DUTY = {"m": 9.341, "c": 0.6, "k": 0.8}
 _CLIPPED = "Cycles above λ = 1 (0.425 % in the typical normal mode) count at λ = 1, and those below 0 at 0."
-_STEPPED = "As the papers do it: the middle of each step. It can be 10 % low, or 0 where the exact value is not."
+_STEPPED = (
+    "As the papers do it: the middle of each step. It can be 10 % low, or 0 where the exact value is not."
+)
 
 
 def _by_mode(case: Callable[[str, str], str]) -> str:
     """An expression that picks by the mode's number; `case` gets the law and its parameters."""
     *others, last = (case(law, f"{first}, {second}") for law, first, second in TYPICAL_MODES.values())
-    return "".join(f"if(mode == {number}, {text}, " for number, text in enumerate(others, 1)) + last + ")" * len(others)
+    return (
+        "".join(f"if(mode == {number}, {text}, " for number, text in enumerate(others, 1))
+        + last
+        + ")" * len(others)
+    )
 
 
-def _typical(name: str, title: str, result: Variable, case: str, *inputs: Variable, **details: object) -> Formula:
+def _typical(
+    name: str, title: str, result: Variable, case: str, *inputs: Variable, **details: object
+) -> Formula:
     equation = f"{result.name} = " + _by_mode(lambda law, parameters: case.format(law=law, p=parameters))
     return entry(name, title, equation, result, mode, *inputs, requires=["mode == floor(mode)"], **details)
 
@@ -148,7 +158,8 @@ mode_mean = entry(
 mode_quantile = _typical(
     "mode_quantile",
     "Quantile of the load in a typical mode",
-    level, "{law}_cyclogram(1 - P, {p})", replace(share, name="P", meaning="share of the cycles with a lower load"),
+    level, "{law}_cyclogram(1 - P, {p})",
+    replace(share, name="P", meaning="share of the cycles with a lower load"),
     source="Kibakov chapter, table 5",
     example={"mode": 4, "P": 0.9},
 )  # fmt: skip
@@ -187,10 +198,14 @@ def cdf_polynomial(mode_or_a: str | float, b: str | float | None = None) -> Form
     """
     import sympy
 
-    law, *shapes = ("beta", mode_or_a, b) if b is not None else list(TYPICAL_MODES.values())[mode.coded(mode_or_a) - 1]
+    law, *shapes = (
+        ("beta", mode_or_a, b) if b is not None else list(TYPICAL_MODES.values())[mode.coded(mode_or_a) - 1]
+    )
     first, second = (sympy.Rational(Fraction(as_numeral(shape).value)) for shape in shapes)
     if law != "beta" or first <= 0 or second not in range(1, 61):
-        raise RangeError("a CDF has a polynomial form only for a beta mode with a > 0 and a whole b from 1 to 60")
+        raise RangeError(
+            "a CDF has a polynomial form only for a beta mode with a > 0 and a whole b from 1 to 60"
+        )
     x = sympy.Symbol(level.name, positive=True)
     area = sympy.integrate(sympy.expand(x ** (first - 1) * (1 - x) ** (second - 1)), x)
     polynomial = sympy.expand(area / area.subs(x, 1) / x**first)

@@ -21,7 +21,9 @@ _TENSILE_ONLY = (
     "all are refused. The limit at R = −1 is on the safe side for compressive means."
 )
 _NO_CREDIT = "A compressive mean (R below −1 or above 1) earns no credit: the cycle counts as symmetric."
-_NO_TENSION = "A compressive mean lowers the amplitude; a cycle with no tension at all (R > 1) does no damage."
+_NO_TENSION = (
+    "A compressive mean lowers the amplitude; a cycle with no tension at all (R > 1) does no damage."
+)
 _CYCLE = {"sigma_a": 50, "sigma_m": 40}
 
 soderberg_limit = entry(
@@ -71,7 +73,8 @@ swt_limit = entry(
     "sigma_R = sigma_1*sqrt(2/(1 - R))",
     sigma_R, sigma_1, replace(R, valid="(-inf, 1)"),
     source="Smith, Watson and Topper's parameter, σ_max σ_a = σ₋₁²",
-    notes="It holds for compressive means too. With R > 1 there is no tension and no limit, so that is refused.",
+    notes="It holds for compressive means too. With R > 1 there is no tension and no limit, "
+    "so that is refused.",
     example={"sigma_1": 71.3, "R": 0.1},
 )  # fmt: skip
 
@@ -81,7 +84,8 @@ walker_limit = entry(
     "sigma_R = sigma_1*(2/(1 - R))^gamma",
     sigma_R, sigma_1, gamma, replace(R, valid="(-inf, 1)"),
     source="Walker's relation, σ_max^(1−γ) σ_a^γ = σ₋₁",
-    notes="It holds for compressive means too. With R > 1 there is no tension and no limit, so that is refused.",
+    notes="It holds for compressive means too. With R > 1 there is no tension and no limit, "
+    "so that is refused.",
     example={"sigma_1": 71.3, "gamma": 0.6, "R": 0.1},
 )  # fmt: skip
 

@@ -41,7 +41,8 @@ shallow_notch = entry(
 deep_notch_bar_bending = entry(
     "deep_notch_bar_bending",
     "Deep groove in a round bar, in bending",
-    "K_2 = 3/4 * ((zeta + 1)*(3*q - (1 - 2*mu)*zeta + 4 + mu) / (3*(q + 1) + (1 + 4*mu)*zeta + (1 + mu)/(1 + zeta)))",
+    "K_2 = 3/4 * ((zeta + 1)*(3*q - (1 - 2*mu)*zeta + 4 + mu) / (3*(q + 1) + (1 + 4*mu)*zeta + (1 + "
+    "mu)/(1 + zeta)))",
     K_2, a, rho, mu,
     where={"q": "a/rho", "zeta": "sqrt(1 + q)"},
     source="Neuber; Khomyak 2020, eq. 5, is the case μ = 0.3",
@@ -130,7 +131,8 @@ kt_shoulder_bending = entry(
     },
     requires=["0.1 <= (D - d)/(2*r) <= 20", "D <= 3*d"],
     source="Peterson, the fit to chart 3.10",
-    notes="Two fits that meet at q = 2 with a step of about 1 %. The nominal stress is that of the diameter d.",
+    notes="Two fits that meet at q = 2 with a step of about 1 %. "
+    "The nominal stress is that of the diameter d.",
     example={"D": 120, "d": 100, "r": 10},
 )  # fmt: skip
 

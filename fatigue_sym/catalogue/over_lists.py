@@ -86,7 +86,10 @@ def mu_blocks(levels: ArrayLike, counts: ArrayLike, m: float, c: float = 0, k: f
 
 
 def mixed_duty_life(shares: ArrayLike, lives: ArrayLike) -> float:
-    """The life over duties with these time shares, each of which alone would give its life (Karpash, eq. 1)."""
+    """The life over duties with these time shares, each of which alone would give its life (Karpash, eq.
+
+    1).
+    """
     parts, alone = columns(shares=shares, lives=lives)
     if (parts < 0).any() or abs(parts.sum() - 1) > 1e-9:
         raise RangeError(f"the time shares must not be negative, and must add up to 1, not {parts.sum():g}")

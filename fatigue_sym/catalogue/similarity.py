@@ -4,7 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from fatigue_sym.catalogue.entries import G, K_t, Topic, length, omega, positive, sigma_max, sigma_u, stress, u
+from fatigue_sym.catalogue.entries import (
+    G,
+    K_t,
+    Topic,
+    length,
+    omega,
+    positive,
+    sigma_max,
+    sigma_u,
+    stress,
+    u,
+)
 from fatigue_sym.formulas import Variable
 
 entry = Topic("Similarity")
@@ -65,7 +76,8 @@ part_limit = entry(
     "part_limit",
     "Median endurance limit of a part in a symmetric cycle",
     "sigma_1D = K_1*sigma_1*K_V*K_A / (2*K_t/(1 + theta^-nu) + 1/K_F - 1)",
-    stress("sigma_1D", "endurance limit of the part", r"\sigma_{-1D}"), sigma_1, K_t, theta, nu, K_F, K_A, K_V, K_1,
+    stress("sigma_1D", "endurance limit of the part", r"\sigma_{-1D}"),
+    sigma_1, K_t, theta, nu, K_F, K_A, K_V, K_1,
     requires=["2*K_t/(1 + theta^-nu) + 1/K_F > 1"],
     source="Khomiak 2021, eq. 7; GOST 25.504",
     notes="For torsion put in τ₋₁, the K_t of torsion, ν_τ and K_Fτ.",
@@ -76,10 +88,12 @@ roughness_factor = entry(
     "roughness_factor",
     "Effect of surface roughness",
     "K_F = 1 - 0.22*lg(max(Rz, 1))*(lg(sigma_u/20) - 1)",
-    K_F, Variable("Rz", "ten-point roughness height", "µm", "(0, 400]"), replace(sigma_u, valid="[200, 2500]"),
+    K_F, Variable("Rz", "ten-point roughness height", "µm", "(0, 400]"),
+    replace(sigma_u, valid="[200, 2500]"),
     empirical=True,
     source="GOST 25.504; Khomyak 2020, section 7",
-    notes="A surface smoother than Rz = 1 µm earns no credit: the fit would exceed 1 there, as below σ_u = 200 MPa.",
+    notes="A surface smoother than Rz = 1 µm earns no credit: the fit would exceed 1 there, "
+    "as below σ_u = 200 MPa.",
     example={"Rz": 1.6, "sigma_u": 320},
 )  # fmt: skip
 

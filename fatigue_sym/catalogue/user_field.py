@@ -23,7 +23,9 @@ class _FieldScope(Scope):
         self.coordinates = tuple(coordinates)
 
     def function(self, name: str) -> Finished | Written:
-        return Finished(self.coordinates, self.graphs[name]) if name in self.graphs else super().function(name)
+        return (
+            Finished(self.coordinates, self.graphs[name]) if name in self.graphs else super().function(name)
+        )
 
 
 def of_field(
@@ -39,15 +41,22 @@ def of_field(
     """
     field = equation_of(stress if isinstance(stress, Formula) else Formula(stress))
     if coordinates[0] not in field.names:
-        raise ReadError(f"the stress function has no '{coordinates[0]}'{suggest(coordinates[0], field.names)}")
+        raise ReadError(
+            f"the stress function has no '{coordinates[0]}'{suggest(coordinates[0], field.names)}"
+        )
     variables = list(variables)
     outline = equation_of(Formula(template, requires=requires))
-    known = {v.name: v for v in [*outline.inputs, *(v for v in field.inputs if v.name not in coordinates), *variables]}
+    known = {
+        v.name: v
+        for v in [*outline.inputs, *(v for v in field.inputs if v.name not in coordinates), *variables]
+    }
     lowering = Lowering(_FieldScope(field.graph, coordinates))
     graph = lowering.lower(outline.written, {}).node
     inputs = tuple(known.values())
     outline = replace(outline, inputs=inputs)
     guarded = outline.guarded(graph, lowering, {})
     return Formula(
-        Equation(outline.name, outline.result, inputs, lambda: simplified(graph, inputs), derived_graph=guarded)
+        Equation(
+            outline.name, outline.result, inputs, lambda: simplified(graph, inputs), derived_graph=guarded
+        )
     )

@@ -14,7 +14,9 @@ from fatigue_sym.cli import damage, evaluate, field, fit, new, report, run, show
 from fatigue_sym.cli.streams import complain, prepare_streams
 from fatigue_sym.errors import FatigueError
 
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
+app = typer.Typer(
+    add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True
+)
 for _command in (run.run, verify.verify, report.report, solve.solve, show.show):
     app.command()(_command)
 # An expression may start with a minus sign.
@@ -30,7 +32,11 @@ def _show_version(is_asked: bool) -> None:
 
 
 @app.callback()
-def _root(version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False) -> None:
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """Symbolic and numeric derivation in metal fatigue. Start with: fatigue-sym run cylinder_block
 
     Exit status: 0 fine, 1 verify found a mismatch or refuted an identity, 2 bad input.

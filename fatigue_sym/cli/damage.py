@@ -20,20 +20,34 @@ def damage(
     file: options.DataFile,
     m: Annotated[str, _option("--m", metavar="M", help="The slope in σ^m N = 10^C, with σ the amplitude.")],
     C: Annotated[str, _option("--C", metavar="C", help="The constant of that line.")],
-    column: Annotated[str | None, _option(metavar="NAME", help="The column with the load, by name or number.")] = None,
-    sigma_y: Annotated[str | None, _option("--yield", help="Yield strength: reduce cycles by Soderberg.")] = None,
-    mean_stress: Annotated[str | None, _option(metavar="RULE", help="soderberg, goodman, gerber, swt, walker or gost.")] = None,
-    sigma_u: Annotated[str | None, _option("--ultimate", help="Ultimate strength, for Goodman and Gerber.")] = None,
+    column: Annotated[
+        str | None, _option(metavar="NAME", help="The column with the load, by name or number.")
+    ] = None,
+    sigma_y: Annotated[
+        str | None, _option("--yield", help="Yield strength: reduce cycles by Soderberg.")
+    ] = None,
+    mean_stress: Annotated[
+        str | None, _option(metavar="RULE", help="soderberg, goodman, gerber, swt, walker or gost.")
+    ] = None,
+    sigma_u: Annotated[
+        str | None, _option("--ultimate", help="Ultimate strength, for Goodman and Gerber.")
+    ] = None,
     gamma: Annotated[str | None, _option(metavar="G", help="Walker's exponent.")] = None,
     psi: Annotated[str | None, _option(metavar="P", help="GOST's mean-stress sensitivity.")] = None,
     ratio: Annotated[str, _option(metavar="R", help="The stress ratio to reduce to: -1 or 0.")] = "-1",
     stop_range: Annotated[str, _option(help="Nest no further than a level that spans less.")] = "0",
     ignore_below: Annotated[str, _option(help="Amplitudes up to this do no damage.")] = "0",
-    K_1: Annotated[str, _option("--K1", metavar="EXPR", help="K_j1, in j, frequency_ratio and amplitude_ratio.")] = "1",
+    K_1: Annotated[
+        str, _option("--K1", metavar="EXPR", help="K_j1, in j, frequency_ratio and amplitude_ratio.")
+    ] = "1",
     K_2: Annotated[str, _option("--K2", metavar="EXPR", help="K_j2, in j, mean and variance.")] = "1",
-    weibull: Annotated[bool, typer.Option("--weibull", help="Fit a Weibull law to each level's amplitudes.")] = False,
+    weibull: Annotated[
+        bool, typer.Option("--weibull", help="Fit a Weibull law to each level's amplitudes.")
+    ] = False,
     kinetic: Annotated[str | None, _option(metavar="EXPR", help="dz/dn, in z, sigma, m and C.")] = None,
-    output: Annotated[Path | None, _option("--output", "-o", metavar="FILE", help="Write all cycles to this CSV file.")] = None,
+    output: Annotated[
+        Path | None, _option("--output", "-o", metavar="FILE", help="Write all cycles to this CSV file.")
+    ] = None,
     decimal: options.Decimal = None,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -41,12 +55,29 @@ def damage(
     """Count a load history by rainflow and by nested cycles, and sum the damage."""
     from fatigue_sym.measured import history_damage
 
-    stresses = {"sigma_y": ("--yield", sigma_y), "sigma_u": ("--ultimate", sigma_u), "stop_range": ("--stop-range", stop_range), "ignore_below": ("--ignore-below", ignore_below)}
+    stresses = {
+        "sigma_y": ("--yield", sigma_y),
+        "sigma_u": ("--ultimate", sigma_u),
+        "stop_range": ("--stop-range", stop_range),
+        "ignore_below": ("--ignore-below", ignore_below),
+    }
     plain = {"m": m, "C": C, "gamma": gamma, "psi": psi, "ratio": ratio}
     numbers: dict[str, Any] = {key: number(option, text, "MPa") for key, (option, text) in stresses.items()}
     numbers |= {key: number(f"--{key}", text) for key, text in plain.items()}
     with progress("counting") as update:
-        result = history_damage.damage(file, **numbers, column=column, decimal=decimal, mean_stress=mean_stress, K_1=K_1, K_2=K_2, weibull=weibull, kinetic=kinetic, output=output, progress=update)
+        result = history_damage.damage(
+            file,
+            **numbers,
+            column=column,
+            decimal=decimal,
+            mean_stress=mean_stress,
+            K_1=K_1,
+            K_2=K_2,
+            weibull=weibull,
+            kinetic=kinetic,
+            output=output,
+            progress=update,
+        )
     if plot:
         from fatigue_sym.report.data_figures import history_figure
 

@@ -13,8 +13,15 @@ from fatigue_sym.errors import ReadError, suggest
 
 
 def evaluate(
-    expression: Annotated[str, typer.Argument(metavar="FORMULA|EXPRESSION", help='A name from the catalogue, or such as "y = a*x^2".')],
-    values: Annotated[list[str] | None, typer.Argument(metavar="NAME=VALUE...", help='Such as R=0 or "d=25 mm ± 1%".')] = None,
+    expression: Annotated[
+        str,
+        typer.Argument(
+            metavar="FORMULA|EXPRESSION", help='A name from the catalogue, or such as "y = a*x^2".'
+        ),
+    ],
+    values: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME=VALUE...", help='Such as R=0 or "d=25 mm ± 1%".')
+    ] = None,
     digits: options.Digits = None,
     unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="That of the result.")] = None,
     method: options.Method = "first-order",
@@ -27,7 +34,13 @@ def evaluate(
 
     name, document = _document(expression.strip(), options.assignments(values), unit)
     with progress("sampling") as update:
-        outcome = Sheet(document).run(15 if digits is None else digits, method=method, samples=options.sample_count(samples), seed=seed, progress=update)
+        outcome = Sheet(document).run(
+            15 if digits is None else digits,
+            method=method,
+            samples=options.sample_count(samples),
+            seed=seed,
+            progress=update,
+        )
     if json:
         print_json(outcome.to_json())
         return
@@ -52,18 +65,27 @@ def _document(expression: str, values: dict[str, str], unit: str | None) -> tupl
     from fatigue_sym.sheet.changes import as_list
     from fatigue_sym.symbolic.reader import read_expression, read_name
 
-    givens: dict[str, Any] = {read_name(key): {"value": as_list(text) or text} for key, text in values.items()}
+    givens: dict[str, Any] = {
+        read_name(key): {"value": as_list(text) or text} for key, text in values.items()
+    }
     step: dict[str, Any] = {} if unit is None else {"unit": unit}
     if formula := FORMULAS.get(expression):
         name, known = formula.result.name, [variable.name for variable in formula.inputs]
-        for variable in (variable for variable in formula.inputs if variable.unit and variable.name in givens):
+        for variable in (
+            variable for variable in formula.inputs if variable.unit and variable.name in givens
+        ):
             stated = givens[variable.name]["value"]
-            if all(read_quantity(item).unit is None for item in (stated if isinstance(stated, list) else [stated])):
+            if all(
+                read_quantity(item).unit is None
+                for item in (stated if isinstance(stated, list) else [stated])
+            ):
                 givens[variable.name]["unit"] = variable.unit
         step["expr"] = f"{formula.name}({', '.join(f'{key}={key}' for key in known if key in givens)})"
     else:
         named = re.fullmatch(r"(\w+)\s*=(?!=)(.*)", expression, re.DOTALL)
-        name, step["expr"] = (read_name(named[1]), named[2]) if named else ("result" + "_" * ("result" in givens), expression)
+        name, step["expr"] = (
+            (read_name(named[1]), named[2]) if named else ("result" + "_" * ("result" in givens), expression)
+        )
         body = read_expression(step["expr"])
         known = sorted(body.free)
         if body.op == "name" and body.data not in givens:

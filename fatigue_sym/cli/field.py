@@ -15,11 +15,19 @@ def field(
     file: options.DataFile,
     u: Annotated[str, typer.Option("--u", metavar="U", help="The lowest stress that does damage, in MPa.")],
     omega: Annotated[str, typer.Option(metavar="W", help="The Weibull exponent.")],
-    plane: Annotated[str | None, typer.Option(metavar="x=0", help="The section through a 3-D export.")] = None,
-    count: Annotated[str, typer.Option(metavar="N", help="How many such sections the part has, for θ.")] = "1",
+    plane: Annotated[
+        str | None, typer.Option(metavar="x=0", help="The section through a 3-D export.")
+    ] = None,
+    count: Annotated[
+        str, typer.Option(metavar="N", help="How many such sections the part has, for θ.")
+    ] = "1",
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The column with the stress.")] = None,
-    max_edge: Annotated[str | None, typer.Option(metavar="MM", help="Nodes further apart have a hole between them.")] = None,
-    length_unit: Annotated[str | None, typer.Option(metavar="UNIT", help="That of the coordinates, if the file has none.")] = None,
+    max_edge: Annotated[
+        str | None, typer.Option(metavar="MM", help="Nodes further apart have a hole between them.")
+    ] = None,
+    length_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="That of the coordinates, if the file has none.")
+    ] = None,
     decimal: options.Decimal = None,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -27,8 +35,15 @@ def field(
     """From finite-element stresses to I_0, L/G and the similarity criterion."""
     from fatigue_sym.measured import stress_field
 
-    numbers: dict[str, Any] = {"u": number("--u", u, "MPa"), "omega": number("--omega", omega), "count": number("--count", count), "max_edge": number("--max-edge", max_edge, "mm")}
-    result = stress_field.field(file, **numbers, plane=plane, column=column, length_unit=length_unit, decimal=decimal)
+    numbers: dict[str, Any] = {
+        "u": number("--u", u, "MPa"),
+        "omega": number("--omega", omega),
+        "count": number("--count", count),
+        "max_edge": number("--max-edge", max_edge, "mm"),
+    }
+    result = stress_field.field(
+        file, **numbers, plane=plane, column=column, length_unit=length_unit, decimal=decimal
+    )
     if plot:
         from fatigue_sym.report.data_figures import field_figure
 

@@ -9,7 +9,10 @@ import typer
 from fatigue_sym.cli import options
 from fatigue_sym.cli.streams import print_json
 
-_Column = Annotated[str | None, typer.Option(metavar="NAME", help="Its column, by name or number, if the header does not tell.")]
+_Column = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Its column, by name or number, if the header does not tell."),
+]
 
 
 def fit(
@@ -18,7 +21,10 @@ def fit(
     cycles: _Column = None,
     runout: _Column = None,
     K_t: Annotated[str, typer.Option("--Kt", metavar="K", help="The specimens' K_t, for the scatter.")] = "1",
-    u: Annotated[str | None, typer.Option("--u", metavar="U", help="For the scatter; by default K_t times half the limit.")] = None,
+    u: Annotated[
+        str | None,
+        typer.Option("--u", metavar="U", help="For the scatter; by default K_t times half the limit."),
+    ] = None,
     decimal: options.Decimal = None,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -27,7 +33,13 @@ def fit(
     from fatigue_sym.measured import sn_fit
 
     columns: dict[str, str | int | None] = {"stress": stress, "cycles": cycles, "runout": runout}
-    result = sn_fit.fit(file, K_t=options.number("--Kt", K_t) or 0, u=options.number("--u", u, "MPa"), columns=columns, decimal=decimal)
+    result = sn_fit.fit(
+        file,
+        K_t=options.number("--Kt", K_t) or 0,
+        u=options.number("--u", u, "MPa"),
+        columns=columns,
+        decimal=decimal,
+    )
     if plot:
         from fatigue_sym.report.data_figures import sn_figure
 

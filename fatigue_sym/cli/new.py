@@ -13,7 +13,9 @@ from fatigue_sym.cli.streams import print_json
 
 def new(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled derivation; `show` lists them.")],
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default NAME.toml.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default NAME.toml.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Copy a bundled derivation to edit. No file is overwritten."""

@@ -14,17 +14,29 @@ if TYPE_CHECKING:
     from fatigue_sym.report.document import Figure
     from fatigue_sym.sheet.sheet import Sheet
 
-SheetName = Annotated[str, typer.Argument(metavar="SHEET", help="A TOML file, or the name of a bundled derivation.")]
+SheetName = Annotated[
+    str, typer.Argument(metavar="SHEET", help="A TOML file, or the name of a bundled derivation.")
+]
 DataFile = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, TSV, text columns, .xlsx or .npy.")]
-Changes = Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Replace a given or a step. May be repeated.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Replace a given or a step. May be repeated."),
+]
 Digits = Annotated[int | None, typer.Option(metavar="N", help="Correct digits for every value.")]
 Method = Annotated[str, typer.Option(metavar="M", help="first-order, second-order, monte-carlo or sobol.")]
-Samples = Annotated[str | None, typer.Option(metavar="N", help="How many, such as 1e6. By default, until the digits shown are stable.")]
+Samples = Annotated[
+    str | None,
+    typer.Option(metavar="N", help="How many, such as 1e6. By default, until the digits shown are stable."),
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="The seed of the samples.")]
 Sampler = Annotated[str, typer.Option(metavar="KIND", help="sobol for scrambled Sobol points, or random.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON and nothing else.")]
-Plot = Annotated[Path | None, typer.Option(metavar="PATH", help="Save figures: a .png, .svg or .pdf file, or a folder.")]
-Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The file's decimal mark, . or , where it is ambiguous.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="Save figures: a .png, .svg or .pdf file, or a folder.")
+]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="The file's decimal mark, . or , where it is ambiguous.")
+]
 
 
 def assignments(pairs: Iterable[str] | None) -> dict[str, str]:
@@ -32,7 +44,9 @@ def assignments(pairs: Iterable[str] | None) -> dict[str, str]:
     for pair in pairs or ():
         name, _, value = (part.strip() for part in pair.partition("="))
         if not (name and value):
-            raise ReadError(f'{quoted(pair)} must be NAME=VALUE; put quotes round a value with spaces, as in "p=20 MPa"')
+            raise ReadError(
+                f'{quoted(pair)} must be NAME=VALUE; put quotes round a value with spaces, as in "p=20 MPa"'
+            )
         if values.setdefault(name, value) != value:
             raise ReadError(f"{name} is set twice")
     return values
@@ -54,7 +68,7 @@ def number(option: str, text: str | None, unit: str = "") -> float | None:
 
     with located(option):
         quantity = read_quantity(text)
-        if quantity.spread or abs(quantity.numeral.value) > 1e300:
+        if quantity.spread or not -1e300 < quantity.numeral.value < 1e300:
             raise ReadError(f"it takes one finite number, not {quoted(text)}")
         return float(quantity.to(read_unit(unit)).numeral.value)
 

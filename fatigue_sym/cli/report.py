@@ -13,16 +13,25 @@ from fatigue_sym.cli.streams import print_json, progress
 
 def report(
     sheet: options.SheetName,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ending in .tex, .pdf, .docx, .html or .md.")],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="Ending in .tex, .pdf, .docx, .html or .md."),
+    ],
     changes: options.Changes = None,
     method: options.Method = "first-order",
     samples: options.Samples = None,
     seed: options.Seed = 0,
     sampler: options.Sampler = "sobol",
-    fragment: Annotated[bool, typer.Option("--fragment", help="LaTeX without a preamble, to \\input.")] = False,
-    macros: Annotated[bool, typer.Option("--macros", help="Only LaTeX macros for the numbers: \\result{NAME}.")] = False,
+    fragment: Annotated[
+        bool, typer.Option("--fragment", help="LaTeX without a preamble, to \\input.")
+    ] = False,
+    macros: Annotated[
+        bool, typer.Option("--macros", help="Only LaTeX macros for the numbers: \\result{NAME}.")
+    ] = False,
     decimal_comma: Annotated[bool, typer.Option("--decimal-comma", help="Write 102,3.")] = False,
-    sensitivities: Annotated[bool, typer.Option("--sensitivities", help="Derive those of the results in symbols.")] = False,
+    sensitivities: Annotated[
+        bool, typer.Option("--sensitivities", help="Derive those of the results in symbols.")
+    ] = False,
     figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
     json: options.Json = False,
 ) -> None:
@@ -30,9 +39,24 @@ def report(
     from fatigue_sym.report.writing import write_report
 
     loaded = options.opened(sheet, changes)
-    style = {"fragment": fragment, "macros": macros, "decimal_comma": decimal_comma, "sensitivities": sensitivities, "figures": figures}
+    style = {
+        "fragment": fragment,
+        "macros": macros,
+        "decimal_comma": decimal_comma,
+        "sensitivities": sensitivities,
+        "figures": figures,
+    }
     with progress("working") as update:
-        written = write_report(loaded, output, **style, method=method, samples=options.sample_count(samples), seed=seed, sampler=sampler, progress=update)
+        written = write_report(
+            loaded,
+            output,
+            **style,
+            method=method,
+            samples=options.sample_count(samples),
+            seed=seed,
+            sampler=sampler,
+            progress=update,
+        )
     if json:
         print_json({"files": [str(path) for path in written]})
     else:

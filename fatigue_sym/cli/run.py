@@ -22,7 +22,9 @@ def run(
     samples: options.Samples = None,
     seed: options.Seed = 0,
     sampler: options.Sampler = "sobol",
-    threads: Annotated[int | None, typer.Option(metavar="N", help="For sampling; the results do not depend on it.")] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="For sampling; the results do not depend on it.")
+    ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Also show the givens and every table.")] = False,
     plot: options.Plot = None,
     json: options.Json = False,
@@ -30,7 +32,15 @@ def run(
     """Calculate a sheet, with uncertainties and budgets."""
     loaded, count = options.opened(sheet, changes), options.sample_count(samples)
     with progress("sampling") as update:
-        outcome = loaded.run(15 if digits is None else digits, method=method, samples=count, seed=seed, sampler=sampler, threads=threads, progress=update)
+        outcome = loaded.run(
+            15 if digits is None else digits,
+            method=method,
+            samples=count,
+            seed=seed,
+            sampler=sampler,
+            threads=threads,
+            progress=update,
+        )
     if plot:
         from fatigue_sym.report.sheet_figures import figures_of
 
@@ -44,13 +54,24 @@ def run(
     from fatigue_sym.report.tables import RunTables, correlations, givens_grid
 
     tables, names = RunTables(outcome, digits), loaded.results
-    others = [block for name in outcome if outcome[name].shape and name not in names and everything for block in tables.values(name)]
+    others = [
+        block
+        for name in outcome
+        if outcome[name].shape and name not in names and everything
+        for block in tables.values(name)
+    ]
     blocks = [
-        *section("Givens", [givens_grid(tables.calculation), *correlations(tables.calculation)] if everything else []),
+        *section(
+            "Givens",
+            [givens_grid(tables.calculation), *correlations(tables.calculation)] if everything else [],
+        ),
         *section("Changed", [Bullets([f"{name} = {value}" for name, value in loaded.changes.items()])]),
         *_chain(tables),
         *section("Tables", others),
-        *section("Results", [*summary.answers(tables, names, with_budgets=True), *summary.limits(tables), *tables.caveats()]),
+        *section(
+            "Results",
+            [*summary.answers(tables, names, with_budgets=True), *summary.limits(tables), *tables.caveats()],
+        ),
     ]
     show(blocks, outcome.warnings, loaded.title)
 
@@ -69,6 +90,21 @@ def _chain(tables: RunTables) -> list[Block]:
         if name in tables.calculation.tables:
             result = tables.run[name]
             values = [cell.value for cell in result.cells]
-            text = f"{short(min(values), 3)} to {short(max(values), 3)}" if result.shape else tables.text(result.cells[0])
-            rows.append([name, Amount(text), result.unit, result._table.about.note if (tables.digits or 0) <= 20 else ""])
-    return [block for heading, rows in groups.items() for block in section(heading, [Grid([], rows, "lrlw").without_empty_columns()])]
+            text = (
+                f"{short(min(values), 3)} to {short(max(values), 3)}"
+                if result.shape
+                else tables.text(result.cells[0])
+            )
+            rows.append(
+                [
+                    name,
+                    Amount(text),
+                    result.unit,
+                    result._table.about.note if (tables.digits or 0) <= 20 else "",
+                ]
+            )
+    return [
+        block
+        for heading, rows in groups.items()
+        for block in section(heading, [Grid([], rows, "lrlw").without_empty_columns()])
+    ]

@@ -12,7 +12,9 @@ from fatigue_sym.errors import ReadError, suggest
 
 
 def show(
-    name: Annotated[str | None, typer.Argument(metavar="[FORMULA]", help="A name from the catalogue.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[FORMULA]", help="A name from the catalogue.")
+    ] = None,
     latex: Annotated[bool, typer.Option("--latex", help="Write the equations in LaTeX.")] = False,
     json: options.Json = False,
 ) -> None:
@@ -26,6 +28,8 @@ def show(
     if json:
         print_json(of_catalogue.entry_json(FORMULAS[name]) if name else of_catalogue.contents_json())
     elif name:
-        terminal.show(of_catalogue.entry_blocks(FORMULAS[name], latex=latex), title=f"{name}: {FORMULAS[name].title}")
+        terminal.show(
+            of_catalogue.entry_blocks(FORMULAS[name], latex=latex), title=f"{name}: {FORMULAS[name].title}"
+        )
     else:
         terminal.show(of_catalogue.contents_blocks())

@@ -14,7 +14,9 @@ def solve(
     sheet: options.SheetName,
     unknown: Annotated[str, typer.Option("--for", metavar="NAME", help="The given to find.")],
     target: Annotated[str, typer.Option(metavar="RESULT=VALUE", help='Such as "life=10000 h".')],
-    between: Annotated[tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Look only here.")] = None,
+    between: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Look only here.")
+    ] = None,
     changes: options.Changes = None,
     digits: options.Digits = None,
     json: options.Json = False,
@@ -35,5 +37,10 @@ def solve(
     texts = ["—" if cell is None else str(cell) if digits else short(cell) for cell in solution.cells]
     blocks: list[Block] = [Paragraph((f"{solution.name} = ", Amount(texts[0], table.unit)))]
     if table.axes:
-        blocks = over_axes(calculation_of(loaded), table, [Amount(text) for text in texts], f"{solution.name}, {solution.unit}".strip(", "))
+        blocks = over_axes(
+            calculation_of(loaded),
+            table,
+            [Amount(text) for text in texts],
+            f"{solution.name}, {solution.unit}".strip(", "),
+        )
     show(blocks, solution.warnings, f"For {solution.target}, at the nominal inputs")

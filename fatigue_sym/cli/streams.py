@@ -13,7 +13,32 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-_ASCII = dict(zip("±−×·–—…∞≈≤≥µ°→─√∂’", "+/- - x * - - ... inf ~ <= >= u deg -> - sqrt d '".split(), strict=True))
+_ASCII = dict(
+    zip(
+        "±−×·–—…∞≈≤≥µ°→─√∂’",
+        [
+            "+/-",
+            "-",
+            "x",
+            "*",
+            "-",
+            "-",
+            "...",
+            "inf",
+            "~",
+            "<=",
+            ">=",
+            "u",
+            "deg",
+            "->",
+            "-",
+            "sqrt",
+            "d",
+            "'",
+        ],
+        strict=True,
+    )
+)
 _QUIET_SECONDS = 1.0
 
 
@@ -23,7 +48,9 @@ def _spelled(character: str) -> str:
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
         name = greek[2].replace("LAMDA", "LAMBDA")
         return name.lower() if greek[1] == "SMALL" else name.title()
-    simple = "".join(_ASCII.get(c, c) for c in unicodedata.normalize("NFKD", character) if not unicodedata.combining(c))
+    simple = "".join(
+        _ASCII.get(c, c) for c in unicodedata.normalize("NFKD", character) if not unicodedata.combining(c)
+    )
     return "^" * ("SUPERSCRIPT" in unicodedata.name(character, "")) + simple if simple.isascii() else "?"
 
 
@@ -66,7 +93,10 @@ def progress(what: str) -> Iterator[Callable[[int, int], None] | None]:
     from rich.console import Console
     from rich.progress import Progress
 
-    bar, start = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False), time.monotonic()
+    bar, start = (
+        Progress(console=Console(stderr=True), transient=True, redirect_stdout=False),
+        time.monotonic(),
+    )
     task = bar.add_task(what, total=None)
 
     def update(done: int, total: int) -> None:

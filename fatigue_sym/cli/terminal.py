@@ -26,13 +26,23 @@ def _line(text: Text) -> str:
 
 def _aligned(cells: Sequence[str]) -> list[str]:
     """A column of numbers with their ± signs one above the other."""
-    tails = [len(cell) - cell.index(sign[0]) if (sign := re.search(r" (±|\+/-) ", cell)) and ";" not in cell else 0 for cell in cells]
+    tails = [
+        len(cell) - cell.index(sign[0]) if (sign := re.search(r" (±|\+/-) ", cell)) and ";" not in cell else 0
+        for cell in cells
+    ]
     padded = [cell + " " * (max(tails) - tail) for cell, tail in zip(cells, tails, strict=True)]
     return padded if max(map(len, padded)) < _UNBROKEN else list(cells)
 
 
 def _table(grid: Grid) -> Table:
-    table = Table(box=_RULE if grid.header else None, show_header=bool(grid.header), show_edge=False, pad_edge=False, header_style="dim", padding=(0, 0, 0, 1 if grid.header else 2))
+    table = Table(
+        box=_RULE if grid.header else None,
+        show_header=bool(grid.header),
+        show_edge=False,
+        pad_edge=False,
+        header_style="dim",
+        padding=(0, 0, 0, 1 if grid.header else 2),
+    )
     columns = [[_line(cell) for cell in column] for column in zip(*grid.rows, strict=True)]
     for index, kind in enumerate(grid.align):
         header = _line(grid.header[index]) if grid.header else ""
@@ -52,7 +62,11 @@ def show(blocks: Iterable[Block], warnings: Sequence[str] = (), title: str = "")
     console.width = min(console.width, _WIDEST)
 
     def wrapped(text: str, first: str = "  ", rest: str = "  ") -> Styled:
-        return Styled(textwrap.fill(text, console.width - 1, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False))
+        return Styled(
+            textwrap.fill(
+                text, console.width - 1, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+            )
+        )
 
     with console.capture() as captured:
         if title:
@@ -64,9 +78,15 @@ def show(blocks: Iterable[Block], warnings: Sequence[str] = (), title: str = "")
             is_joined = isinstance(block, Heading) or (isinstance(block, Paragraph) and block.introduces)
             match block:
                 case Heading():
-                    console.print(wrapped(printable(block.text), "", ""), style="bold yellow" if block.text == "Warnings" else "bold cyan")
+                    console.print(
+                        wrapped(printable(block.text), "", ""),
+                        style="bold yellow" if block.text == "Warnings" else "bold cyan",
+                    )
                 case Paragraph():
-                    text = wrapped(f"{printable(block.lead)} {_line(block.text)}".strip(), rest="    " if block.lead else "  ")
+                    text = wrapped(
+                        f"{printable(block.lead)} {_line(block.text)}".strip(),
+                        rest="    " if block.lead else "  ",
+                    )
                     text.stylize("bold", 2, 2 + len(block.lead))
                     console.print(text)
                 case Bullets():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from fatigue_sym.errors import NoValueError, ReadError
 from fatigue_sym.formulas.equation import Equation
 from fatigue_sym.formulas.variable import Variable
 from fatigue_sym.numeric import arrays
-from fatigue_sym.numeric.program import Program
+from fatigue_sym.numeric.program import Program, has_binders
 from fatigue_sym.symbolic import calculus, nodes
 from fatigue_sym.symbolic.lowering import lower_plain
 from fatigue_sym.symbolic.nodes import TWO, Node, make, mul, sub
@@ -29,10 +30,7 @@ def simplified(graph: Node, variables: Sequence[Variable]) -> Node:
     from fatigue_sym.symbolic.sympy_bridge import from_sympy, to_sympy
 
     symbols = algebra.signed_symbols({variable.name: variable.sign for variable in variables})
-    try:
-        expr = algebra.simplified(to_sympy(graph, symbols))
-    except ValueError:  # SymPy refuses to compare what has no value in one of the cases.
-        raise ReadError("it can be evaluated, but SymPy cannot write it out") from None
+    expr = algebra.simplified(to_sympy(graph, symbols))
     # A case without a value, such as the elasticity where the result is 0, is written 0/0.
     gaps = dict.fromkeys((sympy.nan, sympy.zoo), sympy.Symbol("undefined_"))
     return nodes.bind(from_sympy(expr.xreplace(gaps)), {"undefined_": read_expression("0/0")})
@@ -63,14 +61,20 @@ def _elasticity(source: Equation, name: str) -> Node:
 
 def elasticity(source: Equation, name: str) -> Equation:
     symbol = rf"\partial \ln {source.symbols[source.result.name]}/\partial \ln {source.symbols[name]}"
-    return _following(source, Variable(f"e_{source.result.name}_{name}", symbol=symbol), _elasticity(source, name))
+    return _following(
+        source, Variable(f"e_{source.result.name}_{name}", symbol=symbol), _elasticity(source, name)
+    )
 
 
 def scatter(source: Equation, names: Sequence[str], *, relative: bool, correlated: bool) -> Equation:
     """The first-order variance, or with `relative` the variation coefficient."""
     letter = "v" if relative else "u"
     spreads = [
-        Variable(f"{letter}_{n}", unit="" if relative else source.variable(n).unit, symbol=f"{letter}_{{{source.symbols[n]}}}")
+        Variable(
+            f"{letter}_{n}",
+            unit="" if relative else source.variable(n).unit,
+            symbol=f"{letter}_{{{source.symbols[n]}}}",
+        )
         for n in names
     ]
     pairs = [(i, j) for j in range(len(names) if correlated else 0) for i in range(j)]
@@ -79,8 +83,12 @@ def scatter(source: Equation, names: Sequence[str], *, relative: bool, correlate
         raise ReadError(f"'{clashes[0]}' is already an input of {source.name}; rename it")
 
     def total(weights: Sequence[Node]) -> Node:
-        terms = [mul(weight, nodes.name(spread.name)) for weight, spread in zip(weights, spreads, strict=True)]
-        cross = [mul(TWO, nodes.name(r.name), terms[i], terms[j]) for r, (i, j) in zip(links, pairs, strict=True)]
+        terms = [
+            mul(weight, nodes.name(spread.name)) for weight, spread in zip(weights, spreads, strict=True)
+        ]
+        cross = [
+            mul(TWO, nodes.name(r.name), terms[i], terms[j]) for r, (i, j) in zip(links, pairs, strict=True)
+        ]
         square = nodes.add(*(nodes.power(term, TWO) for term in terms), *cross)
         return make("sqrt", square) if relative else square
 
@@ -89,7 +97,9 @@ def scatter(source: Equation, names: Sequence[str], *, relative: bool, correlate
     if relative:
         result = Variable(f"v_{source.result.name}", symbol=symbol)
     else:
-        result = Variable(f"var_{source.result.name}", unit=source.unit and f"({source.unit})^2", symbol=f"{symbol}^2")
+        result = Variable(
+            f"var_{source.result.name}", unit=source.unit and f"({source.unit})^2", symbol=f"{symbol}^2"
+        )
     equation = _following(source, result, total(weights), [*spreads, *links])
     return replace(equation, write=lambda: total([simplified(weight, source.inputs) for weight in weights]))
 
@@ -107,7 +117,11 @@ def inverse(source: Equation, unknown: Variable) -> Equation:
         slack = mul(nodes.number(Fraction(1, 10**9)), nodes.add(make("abs", target), make("abs", candidate)))
         fits = make("<=", make("abs", sub(back, target)), slack)
         for condition in (fits, make(">=", candidate, low), make("<=", candidate, high)):
-            rule = (source.name, f"a value of {source.result.name} that some {unknown.name} gives", (target.data,))
+            rule = (
+                source.name,
+                f"a value of {source.result.name} that some {unknown.name} gives",
+                (target.data,),
+            )
             candidate = make("require", condition, candidate, target, data=rule)
         return candidate
 
@@ -122,23 +136,33 @@ def inverse(source: Equation, unknown: Variable) -> Equation:
     graph = checked(candidates[0]) if candidates else root
     result = replace(unknown, default=None)
     shown = candidates[0] if candidates else root
-    return Equation(f"{unknown.name} of {source.name}", result, inputs, lambda: simplified(shown, inputs), derived_graph=graph)
+    return Equation(
+        f"{unknown.name} of {source.name}",
+        result,
+        inputs,
+        lambda: simplified(shown, inputs),
+        derived_graph=graph,
+    )
 
 
 def _closed_forms(source: Equation, unknown: Variable, checked: Callable[[Node], Node]) -> list[Node]:
-    """SymPy's solutions that give the unknown back somewhere in its range, if together they do so everywhere."""
+    """SymPy's solutions that give the unknown back somewhere in its range, if together they do so
+    everywhere.
+    """
     from fatigue_sym.symbolic import algebra
     from fatigue_sym.symbolic.sympy_bridge import from_sympy, to_sympy
 
     variables = [unknown if variable.name == unknown.name else variable for variable in source.inputs]
     symbols = algebra.signed_symbols({v.name: v.sign for v in variables} | {source.result.name: "real"})
+    if has_binders(source.graph):
+        return []
     residual = to_sympy(sub(source.graph, nodes.name(source.result.name)), symbols)
     generator = np.random.default_rng(0)
     points = {variable.name: _scattered(variable, generator) for variable in variables}
     results = arrays.run(Program([source.graph], list(points)), list(points.values()))[0]
     points[source.result.name] = np.broadcast_to(results, points[unknown.name].shape)
     is_valid = np.isfinite(points[source.result.name])
-    kept, covered = [], np.zeros_like(is_valid)
+    kept, covered, branches = [], np.zeros_like(is_valid), []
     for solution in algebra.solutions(residual, symbols[unknown.name]):
         try:
             candidate = lower_plain(from_sympy(solution))
@@ -149,6 +173,12 @@ def _closed_forms(source: Equation, unknown: Variable, checked: Callable[[Node],
         if recovers.any():
             kept.append(candidate)
             covered |= recovers
+            branches.append(np.broadcast_to(values, is_valid.shape))
+    # Several forms of one and the same branch leave nothing to choose, so the numeric root serves.
+    if len(kept) > 1 and not any(
+        (abs(a - b) > 1e-4 * abs(a)).any() for a, b in itertools.combinations(branches, 2)
+    ):
+        return []
     return kept if covered.sum() >= 0.97 * is_valid.sum() else []
 
 
@@ -159,4 +189,4 @@ def _scattered(variable: Variable, generator: np.random.Generator) -> np.ndarray
         return generator.uniform(low, high, 600)
     if math.isfinite(low) or math.isfinite(high):
         return low + spread if math.isfinite(low) else high - spread
-    return spread * generator.choice([-1, 1], 600)
+    return np.where(generator.random(600) < 0.5, spread, -spread)

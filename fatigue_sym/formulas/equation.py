@@ -67,7 +67,9 @@ class Equation:
         with located(self.name):
             for name, part in self.parts.items():
                 local[name] = lowering.lower(part, local)
-            unit = read_unit(self.result.unit) if with_units and (self.result.unit or self.is_coherent) else None
+            unit = (
+                read_unit(self.result.unit) if with_units and (self.result.unit or self.is_coherent) else None
+            )
             value = lowering.step(Written(self.written, unit=unit), local)
             return Measure(self.guarded(value.node, lowering, local), value.unit)
 
@@ -76,7 +78,9 @@ class Equation:
             # An input's own range is in its own unit, so its ends are bare numbers.
             condition = lowering.lower(read_expression(rule), local if rule in self.requires else {}).node
             shown = tuple(name for name in self.names if name in condition.free)
-            graph = nodes.build("require", condition, graph, *map(nodes.name, shown), data=(self.name, rule, shown))
+            graph = nodes.build(
+                "require", condition, graph, *map(nodes.name, shown), data=(self.name, rule, shown)
+            )
         return graph
 
     @cached_property
@@ -97,6 +101,10 @@ class Equation:
     @cached_property
     def finished(self) -> Finished:
         defaults = {
-            v.name: nodes.build("number", data=as_numeral(v.default).value) for v in self.inputs if v.default is not None
+            v.name: nodes.build("number", data=as_numeral(v.default).value)
+            for v in self.inputs
+            if v.default is not None
         }
-        return Finished(tuple(self.names), self.graph, {v.name: v.unit for v in self.inputs}, self.unit, defaults)
+        return Finished(
+            tuple(self.names), self.graph, {v.name: v.unit for v in self.inputs}, self.unit, defaults
+        )

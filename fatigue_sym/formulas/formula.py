@@ -71,12 +71,20 @@ class Formula:
             raise ReadError(f"'{result}' is on both sides of the equation")
         described = {variable.name: variable for variable in variables}
         if strays := described.keys() - free - {result, *order}:
-            raise ReadError(f"'{min(strays)}' is described, but is not in the formula{suggest(min(strays), free)}")
+            raise ReadError(
+                f"'{min(strays)}' is described, but is not in the formula{suggest(min(strays), free)}"
+            )
         outcome = described.pop(result, Variable(result))
-        in_order_of_use = [node.data for node in nodes.postorder(roots) if node.op == "name" and node.data in free]
-        inputs = tuple(described.get(key, Variable(key)) for key in dict.fromkeys([*order, *described, *in_order_of_use]))
+        in_order_of_use = [
+            node.data for node in nodes.postorder(roots) if node.op == "name" and node.data in free
+        ]
+        inputs = tuple(
+            described.get(key, Variable(key)) for key in dict.fromkeys([*order, *described, *in_order_of_use])
+        )
         library = {formula.name: formula._equation for formula in uses}
-        self._equation = Equation(name or result, outcome, inputs, lambda: written, parts, requires, library, empirical)
+        self._equation = Equation(
+            name or result, outcome, inputs, lambda: written, parts, requires, library, empirical
+        )
 
     def _read(self, expression: str | Expr) -> tuple[str, list[str], Node]:
         """The name of the result and the order of the inputs, where they are stated, and the expression."""
@@ -117,7 +125,9 @@ class Formula:
         symbols = symbols_for([result, *(variable.name for variable in known)], chosen)
         main, *parts = re.split(r",\s*\\q?quad\b(?=[^=]*=)", latex)
         named = [part.partition("=") for part in parts]
-        vocabulary = Vocabulary(symbols | {f"part_{i}": symbol.strip() for i, (symbol, _, _) in enumerate(named)})
+        vocabulary = Vocabulary(
+            symbols | {f"part_{i}": symbol.strip() for i, (symbol, _, _) in enumerate(named)}
+        )
         node = read_latex(main, vocabulary, result)
         for index, (_, _, definition) in reversed(list(enumerate(named))):
             node = nodes.bind(node, {f"part_{index}": read_latex(definition, vocabulary)})
@@ -160,7 +170,9 @@ class Formula:
 
     def precise(self, digits: int, /, *args: Any, **inputs: Any) -> Digits:
         """The value as an mpmath number with that many correct digits. Give long decimals as text."""
-        value: Digits = self._evaluated(lambda values: self._evaluator.precise(digits, values), args, inputs)[0]
+        value: Digits = self._evaluated(lambda values: self._evaluator.precise(digits, values), args, inputs)[
+            0
+        ]
         return value
 
     def with_gradient(self, /, *args: Any, **inputs: Any) -> tuple[Any, dict[str, Any]]:
@@ -168,7 +180,9 @@ class Formula:
         value, *partials = self._evaluated(self._gradient_evaluator.floats, args, inputs)
         return value, dict(zip(self._equation.names, partials, strict=True))
 
-    def precise_with_gradient(self, digits: int, /, *args: Any, **inputs: Any) -> tuple[Digits, dict[str, Digits]]:
+    def precise_with_gradient(
+        self, digits: int, /, *args: Any, **inputs: Any
+    ) -> tuple[Digits, dict[str, Digits]]:
         """`with_gradient` at one point, with that many correct digits."""
         evaluator = self._gradient_evaluator
         value, *partials = self._evaluated(lambda values: evaluator.precise(digits, values), args, inputs)
@@ -180,7 +194,10 @@ class Formula:
         if names not in self._uncertainty_evaluators:
             graph, spreads = self._equation.graph, [f"the uncertainty of {name}" for name in names]
             partials = calculus.gradient(graph, names)
-            terms = [nodes.mul(partials.get(n, nodes.ZERO), nodes.name(s)) for n, s in zip(names, spreads, strict=True)]
+            terms = [
+                nodes.mul(partials.get(n, nodes.ZERO), nodes.name(s))
+                for n, s in zip(names, spreads, strict=True)
+            ]
             total = nodes.make("sqrt", nodes.add(*(nodes.mul(term, term) for term in terms)))
             self._uncertainty_evaluators[names] = Evaluator([graph, total], [*self._equation.names, *spreads])
         evaluator = self._uncertainty_evaluators[names]

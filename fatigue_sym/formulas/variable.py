@@ -66,5 +66,3 @@ class Variable:
         if interval is None:
             raise ReadError(f"the range of {self.name} must look like '[0, 1)', not {quoted(self.valid)}")
         return interval[1], as_numeral(interval[2]).text, as_numeral(interval[3]).text, interval[4]
-
-

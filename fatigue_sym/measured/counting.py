@@ -42,7 +42,12 @@ class Cycles:
 
     @classmethod
     def joined(cls, parts: list[Cycles]) -> Cycles:
-        return cls(*(np.concatenate([_NOTHING, *(vars(part)[key] for part in parts)]) for key in ("amplitude", "mean", "count")))
+        return cls(
+            *(
+                np.concatenate([_NOTHING, *(vars(part)[key] for part in parts)])
+                for key in ("amplitude", "mean", "count")
+            )
+        )
 
 
 def blocks_of(history: ArrayLike) -> Iterator[Array]:
@@ -105,7 +110,10 @@ class Rainflow:
         seconds: list[Array] = []
         self._settle(firsts, seconds)
         residue = np.array(self.residue)
-        return [Cycles.between(np.concatenate(firsts), np.concatenate(seconds), 1.0), Cycles.between(residue[:-1], residue[1:], 0.5)]
+        return [
+            Cycles.between(np.concatenate(firsts), np.concatenate(seconds), 1.0),
+            Cycles.between(residue[:-1], residue[1:], 0.5),
+        ]
 
     def _settle(self, firsts: list[Array], seconds: list[Array]) -> None:
         """What the passes leave goes through a stack, which is linear where they would not be."""
@@ -124,7 +132,10 @@ class Rainflow:
 
 
 def _close_pairs(points: Array, firsts: list[Array], seconds: list[Array], fewest: int) -> Array:
-    """Take out all closed pairs at once, pass after pass, while that pays. Returns the points that are left."""
+    """Take out all closed pairs at once, pass after pass, while that pays.
+
+    Returns the points that are left.
+    """
     while len(points) > fewest:
         # Comparing each point with the next but one needs no subtraction, and so no rounding.
         peak = int(points[0] < points[1])
@@ -172,7 +183,10 @@ class Nesting:
                 self.waiting.append([])
             points = np.concatenate([self.last[level], extrema])
             self.last[level] = points[-1:]
-            self.spans[level] = (min(self.spans[level][0], points.min()), max(self.spans[level][1], points.max()))
+            self.spans[level] = (
+                min(self.spans[level][0], points.min()),
+                max(self.spans[level][1], points.max()),
+            )
             halves = Cycles.between(points[:-1], points[1:], 0.5)
             yield level, halves
             self.waiting[level].append(halves.mean)
@@ -186,7 +200,9 @@ class Nesting:
 
     @property
     def depth(self) -> int:
-        """The levels before a history with fewer than two extrema, or one that spans less than the threshold."""
+        """The levels before a history with fewer than two extrema, or one that spans less than the
+        threshold.
+        """
         spans = [high - low for low, high in self.spans]
         stops = (i for i, span in enumerate(spans) if not span > 0 or (i and span < self.stop_range))
         return next(stops, len(spans))
@@ -204,11 +220,18 @@ def extrema_of(blocks: Iterator[Array]) -> Iterator[tuple[Array, bool]]:
 def rainflow(history: ArrayLike) -> Cycles:
     """Exact rainflow counting (ASTM E1049), with no binning. The cycles come in no particular order."""
     counter = Rainflow()
-    return Cycles.joined([counter.feed(extrema) for extrema, _ in extrema_of(blocks_of(history))] + counter.finish())
+    return Cycles.joined(
+        [counter.feed(extrema) for extrema, _ in extrema_of(blocks_of(history))] + counter.finish()
+    )
 
 
 def nested_cycles(history: ArrayLike, stop_range: float = 0) -> list[Cycles]:
-    """The half-cycles of each level, in their order. Levels stop at a history that spans less than `stop_range`."""
+    """The half-cycles of each level, in their order.
+
+    Levels stop at a history that spans less than `stop_range`.
+    """
     nesting = Nesting(stop_range)
-    parts = [part for extrema, is_last in extrema_of(blocks_of(history)) for part in nesting.feed(extrema, is_last)]
+    parts = [
+        part for extrema, is_last in extrema_of(blocks_of(history)) for part in nesting.feed(extrema, is_last)
+    ]
     return [Cycles.joined([halves for at, halves in parts if at == level]) for level in range(nesting.depth)]

@@ -96,7 +96,10 @@ class Damage:
         """What `damage --json` prints."""
         nested = {key: getattr(self.nested, key) for key in ("levels", "cycles", "damage")}
         levels = [{k: v for k, v in asdict(level).items() if v is not None} for level in self.nested.by_level]
-        rest = {key: getattr(self, key) for key in ("points", "mean_stress", "kinetic", "columns", "unit", "warnings")}
+        rest = {
+            key: getattr(self, key)
+            for key in ("points", "mean_stress", "kinetic", "columns", "unit", "warnings")
+        }
         data = {"rainflow": asdict(self.rainflow), "nested": nested | {"by_level": levels}}
         return data | {key: value for key, value in rest.items() if value is not None}
 
@@ -115,7 +118,9 @@ def _weigh(levels: list[Level], first: Formula, second: Formula) -> None:
         before = levels[max(index - 1, 0)]
         known = {"j": index + 1, "mean": level.mean_amplitude, "variance": level.variance}
         known["frequency_ratio"] = level.cycles / before.cycles
-        known["amplitude_ratio"] = level.mean_amplitude / before.mean_amplitude if before.mean_amplitude else math.inf
+        known["amplitude_ratio"] = (
+            level.mean_amplitude / before.mean_amplitude if before.mean_amplitude else math.inf
+        )
         for key, formula in (("K_1", first), ("K_2", second))[not index :]:
             with located(f"{key} at level {index + 1}"):
                 factor = formula(*(known[variable.name] for variable in formula.inputs))
@@ -150,13 +155,15 @@ def damage(
     """The damage of a history, in an array or a file, on the line σ^m N = 10^C with σ the amplitude.
 
     Cycles are reduced to `ratio` by `mean_stress` (Soderberg, if only `sigma_y` is given). Reduced amplitudes
-    up to `ignore_below` do no damage. `K_1` and `K_2` weigh each nested level, in terms of j, frequency_ratio,
-    amplitude_ratio, mean and variance. `kinetic` is dz/dn in terms of z, sigma, m and C, taken through the
-    half-cycles of level 1 in their order. `output` is a CSV file for all cycles.
+    up to `ignore_below` do no damage. `K_1` and `K_2` weigh each nested level, in terms of j,
+    frequency_ratio, amplitude_ratio, mean and variance. `kinetic` is dz/dn in terms of z, sigma, m and C,
+    taken through the half-cycles of level 1 in their order. `output` is a CSV file for all cycles.
     """
     if not (0 < m < math.inf and math.isfinite(C) and 0 <= ignore_below < math.inf):
         raise RangeError("m must be positive, C finite, and the amplitude to ignore not negative")
-    reduce = Reduction(mean_stress, {"sigma_y": sigma_y, "sigma_u": sigma_u, "gamma": gamma, "psi": psi}, ratio)
+    reduce = Reduction(
+        mean_stress, {"sigma_y": sigma_y, "sigma_u": sigma_u, "gamma": gamma, "psi": psi}, ratio
+    )
     names = ["j", "frequency_ratio", "amplitude_ratio", "mean", "variance"]
     factors = _expression(K_1, "K_1", names), _expression(K_2, "K_2", names)
     kinetics = kinetic and Kinetics(_expression(kinetic, "the kinetic equation", ["z", "sigma", "m", "C"]))
@@ -185,11 +192,14 @@ def damage(
             if result.points < 2:
                 raise ReadError("a history needs at least two points")
         for level in range(nesting.depth):
-            result.nested.by_level.append(Level(**vars(counts[level]) | {"weibull": fits[level].parameters() if weibull else None}))
+            result.nested.by_level.append(Level(**vars(counts[level])))
+            result.nested.by_level[-1].weibull = fits[level].parameters() if weibull else None
         _weigh(result.nested.by_level, *factors)
         if kinetics:
-            known = {"sigma": np.concatenate([[], *ordered]), "m": m, "C": C}
-            state = kinetics.accumulate(np.full(len(known["sigma"]), 0.5), **{k: v for k, v in known.items() if k in kinetics.names})
+            known: dict[str, Any] = {"sigma": np.concatenate([[], *ordered]), "m": m, "C": C}
+            state = kinetics.accumulate(
+                np.full(len(known["sigma"]), 0.5), **{k: v for k, v in known.items() if k in kinetics.names}
+            )
             result.kinetic = {"z": state.z, "cycles_to_failure": state.failure_time}
         if output:
             with files.replacing(output) as draft, draft.open("w", encoding="utf-8") as stream:
@@ -206,8 +216,13 @@ def _spool(stream: IO[str], level: int, cycles: Cycles, amplitudes: Array, parts
     stream.write((start + ",%.15g" * 5 + "\n") * len(rows) % tuple(rows.ravel().tolist()))
 
 
-def _blocks(history: Any, column: str | int | None, decimal: str | None, progress: Progress | None, result: Damage) -> Iterator[Array]:
-    """The history's blocks. On the way, `result` learns where they come from and how many points there are."""
+def _blocks(
+    history: Any, column: str | int | None, decimal: str | None, progress: Progress | None, result: Damage
+) -> Iterator[Array]:
+    """The history's blocks.
+
+    On the way, `result` learns where they come from and how many points there are.
+    """
     if isinstance(history, str | os.PathLike):
         source = HistoryFile(Table(history, decimal), column)
         result.columns, result.unit = {"load": str(source.column).strip("'")}, source.unit

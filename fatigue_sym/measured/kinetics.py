@@ -37,11 +37,15 @@ class Kinetics:
     def _time_between(self) -> Formula:
         variable = nodes.fresh("z")
         body = nodes.div(nodes.ONE, nodes.bind(equation_of(self.rate).graph, {"z": variable}))
-        return Formula(nodes.make("integrate", variable, body, nodes.name("z_from"), nodes.name("z_to")), result="time_")
+        return Formula(
+            nodes.make("integrate", variable, body, nodes.name("z_from"), nodes.name("z_to")), result="time_"
+        )
 
     @cached_property
     def life(self) -> Formula:
-        """The time to failure at constant inputs, ∫dz/F: a closed form if SymPy finds one for positive inputs."""
+        """The time to failure at constant inputs, ∫dz/F: a closed form if SymPy finds one for positive
+        inputs.
+        """
         import sympy
 
         from fatigue_sym.symbolic import algebra
@@ -54,7 +58,9 @@ class Kinetics:
         slowness = 1 / to_sympy(equation_of(self.rate).graph, symbols)
         closed = algebra.within_time(lambda: sympy.simplify(sympy.integrate(slowness, (symbols["z"], 0, 1))))
         positive = [f"{variable.name} > 0" for variable in inputs]
-        if closed is not None and not closed.has(sympy.Integral, sympy.I, sympy.nan, sympy.zoo, sympy.Piecewise):
+        if closed is not None and not closed.has(
+            sympy.Integral, sympy.I, sympy.nan, sympy.zoo, sympy.Piecewise
+        ):
             try:
                 return Formula(closed, inputs, result="life", requires=positive)
             except ReadError:  # It holds a function that has no evaluator here.
@@ -63,13 +69,19 @@ class Kinetics:
         return Formula(nodes.bind(equation_of(self._time_between).graph, ends), inputs, result="life")
 
     def accumulate(self, durations: ArrayLike, /, **inputs: Any) -> Accumulated:
-        """The damage after blocks that last `durations`, in their order. An input is a number or one for each."""
+        """The damage after blocks that last `durations`, in their order.
+
+        An input is a number or one for each.
+        """
         spans = np.atleast_1d(np.asarray(durations, dtype=float))
         if spans.ndim != 1 or not (np.isfinite(spans) & (spans >= 0)).all():
             raise RangeError("the durations must be one list of finite numbers, none negative")
         if any(np.shape(value) not in ((), spans.shape) for value in inputs.values()):
             raise ReadError("each input must be one number, or have one for each duration")
-        blocks = {name: np.broadcast_to(np.asarray(value, dtype=float), spans.shape) for name, value in inputs.items()}
+        blocks = {
+            name: np.broadcast_to(np.asarray(value, dtype=float), spans.shape)
+            for name, value in inputs.items()
+        }
         if "t" not in self.names and (separated := self._separated(spans, blocks)):
             return separated
         if len(spans) > _MOST_BLOCKS:
@@ -77,14 +89,18 @@ class Kinetics:
         z, start = 0.0, 0.0
         for index, span in enumerate(spans.tolist()):
             values = {name: block[index] for name, block in blocks.items()}
-            state = (self._in_time(z, start, span, values) if "t" in self.names else self._steady(z, span, values))
+            state = (
+                self._in_time(z, start, span, values) if "t" in self.names else self._steady(z, span, values)
+            )
             if state.failure_time is not None:
                 return Accumulated(1.0, start + state.failure_time)
             z, start = state.z, start + span
         return Accumulated(z, None)
 
     def _rate(self, z: Any, t: Any, values: dict[str, Any]) -> Array:
-        rate = self.rate(**values, **{name: value for name, value in (("z", z), ("t", t)) if name in self.names})
+        rate = self.rate(
+            **values, **{name: value for name, value in (("z", z), ("t", t)) if name in self.names}
+        )
         if np.any(rate < 0):
             raise RangeError("F must not be negative")
         return rate
@@ -106,7 +122,9 @@ class Kinetics:
         if state.failure_time is None:
             return state
         last = min(int(np.searchsorted(elapsed, state.failure_time)), len(spans) - 1)
-        return Accumulated(1.0, float(spans[: last + 1].sum() - (elapsed[last] - state.failure_time) / ratios[2, last]))
+        return Accumulated(
+            1.0, float(spans[: last + 1].sum() - (elapsed[last] - state.failure_time) / ratios[2, last])
+        )
 
     def _steady(self, z: float, span: float, values: dict[str, Any]) -> Accumulated:
         """By the integral of dz/F, which also leaves z = 0 where F vanishes there, as z^0.5 does."""
@@ -117,7 +135,14 @@ class Kinetics:
         remaining = self._time_between(z_from=z, z_to=1, **values)
         if remaining <= span:
             return Accumulated(1.0, remaining)
-        end = brentq(lambda x: self._time_between(z_from=z, z_to=x, **values) - span, z, 1, xtol=1e-300, rtol=1e-13, maxiter=500)
+        end = brentq(
+            lambda x: self._time_between(z_from=z, z_to=x, **values) - span,
+            z,
+            1,
+            xtol=1e-300,
+            rtol=1e-13,
+            maxiter=500,
+        )
         return Accumulated(float(end), None)
 
     def _in_time(self, z: float, start: float, span: float, values: dict[str, Any]) -> Accumulated:

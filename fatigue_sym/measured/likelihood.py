@@ -35,5 +35,8 @@ def maximise(bounded: Array, exact: Array, start: Array) -> tuple[Array, Array] 
         if np.linalg.norm(step) < 1e-7 * (1 + np.linalg.norm(theta)):
             return theta + step, np.linalg.inv(information)
         floor = height(theta) - 1e-12 * abs(height(theta))
-        theta = next((theta + step * part for part in 0.5 ** np.arange(40) if height(theta + step * part) >= floor), theta)
+        theta = next(
+            (theta + step * part for part in 0.5 ** np.arange(40) if height(theta + step * part) >= floor),
+            theta,
+        )
     return None

@@ -12,7 +12,9 @@ from fatigue_sym.numeric.array_functions import Array
 
 
 def edges_of(simplices: Array) -> list[tuple[Array, Array]]:
-    return [(simplices[:, i], simplices[:, j]) for i, j in itertools.combinations(range(simplices.shape[1]), 2)]
+    return [
+        (simplices[:, i], simplices[:, j]) for i, j in itertools.combinations(range(simplices.shape[1]), 2)
+    ]
 
 
 def sizes_of(points: Array, simplices: Array) -> Array:
@@ -33,12 +35,16 @@ def simplices_of(points: Array, max_edge: float | None = None) -> tuple[Array, A
 
     dimensions = points.shape[1]
     # A slight shear spares Qhull the ties of a regular grid, and keeps straight edges straight.
-    shear = np.eye(dimensions) + 1e-3 * np.triu(np.sqrt(np.arange(1, dimensions**2 + 1)).reshape(dimensions, -1), 1)
+    shear = np.eye(dimensions) + 1e-3 * np.triu(
+        np.sqrt(np.arange(1, dimensions**2 + 1)).reshape(dimensions, -1), 1
+    )
     try:
         simplices = Delaunay((points - points.mean(axis=0)) @ shear).simplices
     except (QhullError, ValueError):
         raise RangeError("the nodes are too few, or lie on one line, so they span no section") from None
-    longest = np.sqrt(np.max([((points[a] - points[b]) ** 2).sum(axis=1) for a, b in edges_of(simplices)], axis=0))
+    longest = np.sqrt(
+        np.max([((points[a] - points[b]) ** 2).sum(axis=1) for a, b in edges_of(simplices)], axis=0)
+    )
     sizes = sizes_of(points, simplices)
     is_solid = sizes > 1e-7 * longest**dimensions
     simplices, longest, sizes = simplices[is_solid], longest[is_solid], sizes[is_solid]
@@ -57,7 +63,9 @@ def simplices_of(points: Array, max_edge: float | None = None) -> tuple[Array, A
 
 
 def _is_ragged(points: Array, gaps: Array, solid: Array) -> Array:
-    """A gap that is nowhere much farther from a node than nodes are apart is more likely an uneven row of them."""
+    """A gap that is nowhere much farther from a node than nodes are apart is more likely an uneven row of
+    them.
+    """
     from scipy.spatial import KDTree
 
     spacing = np.zeros(len(points))
@@ -71,7 +79,9 @@ def components(edges: Array, count: int) -> Array:
     """A label for each node, the same for those that the edges (two rows) connect."""
     from scipy.sparse import coo_array, csgraph
 
-    return csgraph.connected_components(coo_array((np.ones(edges.shape[1]), edges), (count, count)), directed=False)[1]
+    return csgraph.connected_components(
+        coo_array((np.ones(edges.shape[1]), edges), (count, count)), directed=False
+    )[1]
 
 
 def _stands_out(logs: Array, simplices: Array, count: int, most: float) -> Array:
@@ -94,7 +104,9 @@ def cut(points: Array, heights: Array, values: Array, max_edge: float | None) ->
     below = (heights[solids] <= 0).sum(axis=1)
     crossed = {1: [[(0, 1), (0, 2), (0, 3)]], 3: [[(0, 3), (1, 3), (2, 3)]]}
     crossed[2] = [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]]
-    pairs = np.concatenate([solids[below == count][:, shape] for count, shapes in crossed.items() for shape in shapes])
+    pairs = np.concatenate(
+        [solids[below == count][:, shape] for count, shapes in crossed.items() for shape in shapes]
+    )
     if not len(pairs):
         raise RangeError("the plane does not cut the model")
     pairs[..., 1] = np.where(heights[pairs[..., 0]] == 0, pairs[..., 0], pairs[..., 1])

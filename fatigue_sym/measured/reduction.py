@@ -21,7 +21,9 @@ class Reduction:
     def __init__(self, method: str | None, material: Mapping[str, float | None], ratio: float) -> None:
         self.material = {name: value for name, value in material.items() if value is not None}
         usual = {"sigma_y": "soderberg", "gamma": "walker", "psi": "gost"}
-        self.method = method.lower() if method else next((usual[key] for key in usual if key in self.material), None)
+        self.method = (
+            method.lower() if method else next((usual[key] for key in usual if key in self.material), None)
+        )
         self.ratio = ratio
         if ratio not in (-1, 0):
             raise RangeError(f"cycles are reduced to R = -1 or R = 0, not {ratio:g}")
@@ -49,5 +51,7 @@ class Reduction:
         amplitude = formula(sigma_a=cycles.amplitude, sigma_m=cycles.mean, **self.material)
         if self.ratio == 0:
             acts = amplitude > 0
-            amplitude[acts] = FORMULAS[f"{self.method}_limit"](sigma_1=amplitude[acts], R=0, **self.material) / 2
+            amplitude[acts] = (
+                FORMULAS[f"{self.method}_limit"](sigma_1=amplitude[acts], R=0, **self.material) / 2
+            )
         return amplitude

@@ -131,7 +131,9 @@ def fit(
             return _fitted(read_tests(Table(stress, decimal), columns or {}), K_t, u)
     if cycles is None:
         raise ReadError("give the cycles of each test")
-    lists = over_lists.columns(stress=stress, cycles=cycles, runout=np.zeros(np.shape(stress)) if runout is None else runout)
+    lists = over_lists.columns(
+        stress=stress, cycles=cycles, runout=np.zeros(np.shape(stress)) if runout is None else runout
+    )
     if not (np.isfinite(lists[:2]).all() and np.min(lists[:2]) > 0 and np.isin(lists[2], (0, 1)).all()):
         raise RangeError("stresses and cycles must be positive and finite, and runout true or false")
     return _fitted(Tests(lists[0], lists[1], lists[2] == 1), K_t, u)
@@ -146,7 +148,11 @@ def _fitted(tests: Tests, K_t: float, u: float | None) -> Fit:
     notes = result.warnings
     if np.ptp(tests.stress[failed]) and np.ptp(tests.cycles[failed]):
         result.line = _least_squares(tests.stress[failed], tests.cycles[failed])
-        result.reverse = sn_line(tests.stress[failed], tests.cycles[failed], stress_on_life=True) if result.line.r else None
+        result.reverse = (
+            sn_line(tests.stress[failed], tests.cycles[failed], stress_on_life=True)
+            if result.line.r
+            else None
+        )
         result.censored = _censored(tests, result.line)
         if result.censored is None:
             notes.append("the line with run-outs is left out: the failures show no scatter")
@@ -163,7 +169,9 @@ def _fitted(tests: Tests, K_t: float, u: float | None) -> Fit:
         if upper.m > 0:
             result.knee = Knee(sn_knee(upper.C, upper.m, result.limit.stress), upper.m, upper.C)
     if u is not None or result.limit:
-        result.scatter = _scatter(K_t * tests.stress, K_t * result.limit.stress / 2 if u is None and result.limit else u or 0, notes)
+        result.scatter = _scatter(
+            K_t * tests.stress, K_t * result.limit.stress / 2 if u is None and result.limit else u or 0, notes
+        )
     else:
         notes.append("S, ω and ν are left out: they need u, half the endurance limit; give --u")
     return result
@@ -175,12 +183,17 @@ def _least_squares(stress: Array, cycles: Array) -> FittedLine:
         return FittedLine(line.m, line.C, r=line.r)
     variance = float(((np.log10(cycles) - line.C + line.m * x) ** 2).sum() / dof)
     of_slope, centre = variance / float(x.var() * len(x)), float(x.mean())
-    covariance = [[of_slope, centre * of_slope], [centre * of_slope, variance / len(x) + centre**2 * of_slope]]
+    covariance = [
+        [of_slope, centre * of_slope],
+        [centre * of_slope, variance / len(x) + centre**2 * of_slope],
+    ]
     return FittedLine(line.m, line.C, math.sqrt(variance), covariance, line.r, dof)
 
 
 def _censored(tests: Tests, line: FittedLine) -> FittedLine | None:
-    """Fits the residuals of the least-squares line, in standard units, which keeps the problem well scaled."""
+    """Fits the residuals of the least-squares line, in standard units, which keeps the problem well
+    scaled.
+    """
     x, failed = np.log10(tests.stress), ~tests.runout
     centre, width = x[failed].mean(), x[failed].std()
     residuals = np.log10(tests.cycles) - line.C + line.m * x
@@ -213,9 +226,17 @@ def _limit(tests: Tests, notes: list[str]) -> Limit | None:
         return None
     centre, width = np.log10(lowest * highest) / 2, np.log10(highest / lowest)
     design = np.column_stack([np.ones(len(x)), (x - centre) / width]) * np.where(failed, 1, -1)[:, None]
-    found = maximise(design, np.empty((0, 2)), np.zeros(2)) if x[failed].mean() > x[tests.runout].mean() else None
-    if found is None or found[0][1] < 1e-6 or not x.min() - width <= centre - width * found[0][0] / found[0][1] <= x.max() + width:
-        notes.append("the endurance limit is left out: failures do not grow more likely with stress, or barely")
+    found = (
+        maximise(design, np.empty((0, 2)), np.zeros(2)) if x[failed].mean() > x[tests.runout].mean() else None
+    )
+    if (
+        found is None
+        or found[0][1] < 1e-6
+        or not x.min() - width <= centre - width * found[0][0] / found[0][1] <= x.max() + width
+    ):
+        notes.append(
+            "the endurance limit is left out: failures do not grow more likely with stress, or barely"
+        )
         return None
     (a, b), covariance = found
     stress = 10 ** (centre - width * a / b)
@@ -239,7 +260,9 @@ def _misfits(tests: Tests, line: FittedLine, censored: FittedLine | None) -> lis
         curved = float(((y - np.polynomial.Polynomial.fit(x, y, 2)(x)) ** 2).sum())
         gain = (line.s**2 * line.dof - curved) * (line.dof - 1) / max(curved, 1e-300)
         if special("fdtrc")(1, line.dof - 1, gain) < 0.01:
-            notes.append("one straight line does not describe the failures: they lie on a curve (F test, 1 %)")
+            notes.append(
+                "one straight line does not describe the failures: they lie on a curve (F test, 1 %)"
+            )
     return notes
 
 

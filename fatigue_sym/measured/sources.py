@@ -21,10 +21,16 @@ class ArrayFile:
         try:
             array = self._mapped()
         except (ValueError, EOFError, OSError):
-            raise ReadError("this .npy file is cut short, or holds Python objects, which are never loaded") from None
+            raise ReadError(
+                "this .npy file is cut short, or holds Python objects, which are never loaded"
+            ) from None
         kinds = [array.dtype[name] for name in array.dtype.names] if array.dtype.names else [array.dtype]
-        if array.ndim not in ((1,) if array.dtype.names else (1, 2)) or any(kind.kind not in "fiub" for kind in kinds):
-            raise ReadError(f"it must hold real numbers in rows and columns, not {array.dtype} of shape {array.shape}")
+        if array.ndim not in ((1,) if array.dtype.names else (1, 2)) or any(
+            kind.kind not in "fiub" for kind in kinds
+        ):
+            raise ReadError(
+                f"it must hold real numbers in rows and columns, not {array.dtype} of shape {array.shape}"
+            )
         self.length = len(array)
         self.names: list[str] = list(array.dtype.names or [""] * (array.shape[1] if array.ndim == 2 else 1))
 
@@ -44,7 +50,10 @@ class ArrayFile:
                 block = np.asarray(rows[:, None] if rows.ndim == 1 else rows[:, indices], dtype=float)
             if not np.isfinite(block).all():
                 row, column = np.argwhere(~np.isfinite(block))[0]
-                raise ReadError(f"row {start + row + 1} (index {start + row}): {block[row, column]} is not a finite number")
+                raise ReadError(
+                    f"row {start + row + 1} (index {start + row}): "
+                    f"{block[row, column]} is not a finite number"
+                )
             yield block, size * (start + len(block)) // self.length
 
 
@@ -62,7 +71,9 @@ def workbook_rows(path: Path) -> list[Row]:
         try:
             for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()
-                rows = enumerate(([_text(value) for value in row] for row in sheet.iter_rows(values_only=True)), 1)
+                rows = enumerate(
+                    ([_text(value) for value in row] for row in sheet.iter_rows(values_only=True)), 1
+                )
                 filled = [(number, cells) for number, cells in rows if any(cells)]
                 if sum(any(map(is_number, cells)) for _, cells in filled[:300]) > 1:
                     tables[sheet.title] = filled
@@ -70,6 +81,8 @@ def workbook_rows(path: Path) -> list[Row]:
             raise ReadError("it is not a readable .xlsx workbook; save it as .xlsx or .csv") from None
     if len(tables) != 1:
         which = " and ".join(map(quoted, tables))
-        raise ReadError(f"the worksheets {which} all hold numbers; save one alone" if tables else "it holds no numbers")
+        raise ReadError(
+            f"the worksheets {which} all hold numbers; save one alone" if tables else "it holds no numbers"
+        )
     (filled,) = tables.values()
     return filled

@@ -33,7 +33,9 @@ class HotSpot:
 
 @dataclass(frozen=True)
 class Field:
-    """I₀ is summed over the hot spots, and L/Ḡ is that of one strip at the highest peak with the same risk."""
+    """I₀ is summed over the hot spots, and L/Ḡ is that of one strip at the highest peak with the
+    same risk.
+    """
 
     sigma_max: float
     I_0: float
@@ -73,7 +75,12 @@ def field(
     With `y` the nodes fill a solid, and `plane` ("x=0") names the section. `stress` may have six columns,
     11, 22, 33, 12, 13 and 23. θ is for a part with `count` such sections.
     """
-    if not (0 < u < math.inf and 0 < omega < math.inf and 0 < count < math.inf and (max_edge is None or max_edge > 0)):
+    if not (
+        0 < u < math.inf
+        and 0 < omega < math.inf
+        and 0 < count < math.inf
+        and (max_edge is None or max_edge > 0)
+    ):
         raise RangeError("u, omega, the count and the longest edge must be positive")
     if isinstance(x, str | os.PathLike):
         with located(x):
@@ -81,9 +88,13 @@ def field(
             return _integrated(read_section(Table(x, decimal), options, max_edge), u, omega, count, max_edge)
     if z is None or stress is None:
         raise ReadError("give x, z and the stress of each node")
-    places = over_lists.columns(**{k: np.ravel(v) for k, v in (("x", x), ("y", y), ("z", z)) if v is not None})
+    places = over_lists.columns(
+        **{k: np.ravel(v) for k, v in (("x", x), ("y", y), ("z", z)) if v is not None}
+    )
     stresses = np.asarray(stress, dtype=float)
-    if stresses.size not in (len(places[0]), 6 * len(places[0])) or not (np.isfinite(stresses).all() and np.isfinite(places).all()):
+    if stresses.size not in (len(places[0]), 6 * len(places[0])) or not (
+        np.isfinite(stresses).all() and np.isfinite(places).all()
+    ):
         raise RangeError("each node needs finite coordinates, and one finite stress or six components")
     section = section_of(np.column_stack(places), stresses.reshape(len(places[0]), -1), plane, max_edge)
     return _integrated(section, u, omega, count, max_edge)
@@ -94,7 +105,9 @@ def _merged(section: Section, warnings: list[str]) -> Section:
     places, index = np.unique(section.points @ [1, 1j], return_inverse=True)
     stress = np.bincount(index, section.stress) / np.bincount(index)
     if (gap := abs(stress[index] - section.stress).max()) > 1e-6 * abs(stress).max():
-        warnings.append(f"nodes at one place differ in stress, by up to {gap:.3g} from their mean, which is used")
+        warnings.append(
+            f"nodes at one place differ in stress, by up to {gap:.3g} from their mean, which is used"
+        )
     return dataclasses.replace(section, points=np.column_stack([places.real, places.imag]), stress=stress)
 
 
@@ -105,15 +118,24 @@ def _integrated(section: Section, u: float, omega: float, count: float, max_edge
         section = _merged(section, warnings)
     points, excess = section.points, section.stress - u
     if not len(excess) or excess.max() <= 0:
-        raise RangeError(f"the peak stress, {section.stress.max(initial=-math.inf):.6g}, is not above u = {u:g}, so nothing does damage")
+        raise RangeError(
+            f"the peak stress, {section.stress.max(initial=-math.inf):.6g}, is not above u = {u:g}, "
+            "so nothing does damage"
+        )
     top = float(excess.max())
     if triangles is None:
         triangles, doubtful, gaps = mesh.simplices_of(points, max_edge)
     else:
-        triangles, doubtful, gaps = triangles[mesh.sizes_of(points, triangles) > 0], triangles[:0], triangles[:0]
+        triangles, doubtful, gaps = (
+            triangles[mesh.sizes_of(points, triangles) > 0],
+            triangles[:0],
+            triangles[:0],
+        )
     section = dataclasses.replace(section, triangles=triangles)
     doubtful = doubtful[(excess[doubtful] > 0).any(axis=1)]
-    in_doubt, in_gaps = (mesh.sizes_of(points, t) * _mean_power(excess[t].T / top, omega) for t in (doubtful, gaps))
+    in_doubt, in_gaps = (
+        mesh.sizes_of(points, t) * _mean_power(excess[t].T / top, omega) for t in (doubtful, gaps)
+    )
     slopes = _nodal_slopes(points, triangles, excess / top)
     hot = triangles[(excess[triangles] > 0).any(axis=1)]
     if not len(hot):
@@ -122,7 +144,9 @@ def _integrated(section: Section, u: float, omega: float, count: float, max_edge
     # Halving the edges leaves a quarter of the error (Richardson).
     parts = np.concatenate([np.maximum(refined + (refined - linear) / 3, 0), in_doubt]) * top**omega
     hot = np.vstack([hot, doubtful])
-    ends = np.hstack([np.array(edge)[:, (excess[edge[0]] > 0) & (excess[edge[1]] > 0)] for edge in mesh.edges_of(hot)])
+    ends = np.hstack(
+        [np.array(edge)[:, (excess[edge[0]] > 0) & (excess[edge[1]] > 0)] for edge in mesh.edges_of(hot)]
+    )
     labels = mesh.components(ends, len(points))
     peaks = hot[np.arange(len(hot)), excess[hot].argmax(axis=1)]
     totals = np.bincount(labels[peaks], parts)
@@ -130,19 +154,36 @@ def _integrated(section: Section, u: float, omega: float, count: float, max_edge
     summits = by_height[np.sort(np.unique(labels[by_height], return_index=True)[1])][:_MOST_SPOTS]
     spots = [
         HotSpot(peak, points[node].tolist(), own, length_over_gradient(own, peak, u, omega))
-        for node, peak, own in zip(summits, section.stress[summits].tolist(), totals[labels[summits]].tolist(), strict=True)
+        for node, peak, own in zip(
+            summits, section.stress[summits].tolist(), totals[labels[summits]].tolist(), strict=True
+        )
     ]
     total, peak = float(parts.sum()), float(section.stress.max())
     if in_gaps.sum() > 0.002 * refined.sum():
         area = mesh.sizes_of(points, gaps[(excess[gaps] > 0).any(axis=1)]).sum()
-        warnings.append(f"{area:.3g} mm² without nodes, beside a hot spot, is taken as a hole or a notch; --max-edge overrides that")
-    error = float((4 / 3 * abs(refined - linear).sum() + in_doubt.sum()) / refined.sum() + (omega + 1) * overshoot)
+        warnings.append(
+            f"{area:.3g} mm² without nodes, beside a hot spot, is taken as a hole or a notch; "
+            "--max-edge overrides that"
+        )
+    error = float(
+        (4 / 3 * abs(refined - linear).sum() + in_doubt.sum()) / refined.sum() + (omega + 1) * overshoot
+    )
     if (nodes := int((excess > 0).sum())) < 10:
         error = max(error, 1 / nodes)
     if error > 0.05:
         warnings.append(f"the mesh is too coarse for this hot spot: its error may be {100 * error:.0f} %")
     criterion = length_over_gradient(total, peak, u, omega)
-    return Field(peak, total, criterion, similarity_criterion(L=count * criterion, G=1), error, spots, u, section, warnings)
+    return Field(
+        peak,
+        total,
+        criterion,
+        similarity_criterion(L=count * criterion, G=1),
+        error,
+        spots,
+        u,
+        section,
+        warnings,
+    )
 
 
 def _nodal_slopes(points: Array, triangles: Array, values: Array) -> Array:
@@ -155,7 +196,9 @@ def _nodal_slopes(points: Array, triangles: Array, values: Array) -> Array:
     return np.column_stack(sums) / np.maximum(weight, 1e-300)[:, None]
 
 
-def _integrals(points: Array, triangles: Array, values: Array, slopes: Array, omega: float) -> tuple[Array, Array, float]:
+def _integrals(
+    points: Array, triangles: Array, values: Array, slopes: Array, omega: float
+) -> tuple[Array, Array, float]:
     """Each triangle's integral with linear stress, and with its edges halved on a parabola; and how far those
     midpoints rise above the highest node."""
     a, b, c = values[triangles].T
@@ -164,7 +207,9 @@ def _integrals(points: Array, triangles: Array, values: Array, slopes: Array, om
         for i, j in mesh.edges_of(triangles)
     )
     area = mesh.sizes_of(points, triangles)
-    quarters = sum(_mean_power(corners, omega) for corners in ((a, ab, ac), (b, ab, bc), (c, ac, bc), (ab, ac, bc)))
+    quarters = sum(
+        _mean_power(corners, omega) for corners in ((a, ab, ac), (b, ab, bc), (c, ac, bc), (ab, ac, bc))
+    )
     return area * _mean_power((a, b, c), omega), area * quarters / 4, max(float(np.max([ab, ac, bc])) - 1, 0)
 
 
@@ -175,8 +220,14 @@ def _mean_power(corners: Array, omega: float) -> Array:
 
     def difference(small: Array, large: Array) -> Array:
         fall = np.clip((large - small) / large, 1e-300, None)
-        return np.where(large > 0, large ** (power - 1) * -np.expm1(power * np.log1p(-np.minimum(fall, 1))) / fall, 0)
+        return np.where(
+            large > 0, large ** (power - 1) * -np.expm1(power * np.log1p(-np.minimum(fall, 1))) / fall, 0
+        )
 
     with np.errstate(all="ignore"):
-        exact = 2 * (difference(middle, high) - difference(low, middle)) / ((high - low) * power * (power - 1))
-        return np.where(high <= 0, 0, np.where(high - low < 1e-5 * high, ((low + middle + high) / 3) ** omega, exact))
+        exact = (
+            2 * (difference(middle, high) - difference(low, middle)) / ((high - low) * power * (power - 1))
+        )
+        return np.where(
+            high <= 0, 0, np.where(high - low < 1e-5 * high, ((low + middle + high) / 3) ** omega, exact)
+        )

@@ -21,9 +21,9 @@ from fatigue_sym.measured import layout, sources
 from fatigue_sym.measured.layout import Column, Row
 from fatigue_sym.numeric.array_functions import Array
 from fatigue_sym.numeric.quantities import convert
-from fatigue_sym.symbolic.units import read_unit
 from fatigue_sym.symbolic.numerals import plain_signs, read_numeral
 from fatigue_sym.symbolic.unit_names import SPELLINGS
+from fatigue_sym.symbolic.units import read_unit
 from fatigue_sym.uncertainty.estimate import Progress
 
 _SAMPLE_LINES = 300
@@ -67,12 +67,18 @@ class Table:
     def _sample(self) -> list[Row]:
         with self._open() as stream:
             numbered = enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), 1)
-            filled = ((number, line.strip("\n\ufeff\x1a")) for number, line in numbered if line.strip(" \t\n;,\ufeff\x1a"))
+            filled = (
+                (number, line.strip("\n\ufeff\x1a"))
+                for number, line in numbered
+                if line.strip(" \t\n;,\ufeff\x1a")
+            )
             self._lines = dict(itertools.islice(filled, _SAMPLE_LINES))
         if not self._lines:
             raise ReadError("it is empty")
         if max(map(len, self._lines.values())) >= _LONGEST_LINE - 1:
-            raise LimitError(f"a line is longer than the limit of {_LONGEST_LINE} characters; put one value on a line")
+            raise LimitError(
+                f"a line is longer than the limit of {_LONGEST_LINE} characters; put one value on a line"
+            )
         self.delimiter = layout.delimiter_of([line[:5000] for line in self._lines.values()], self.mark)
         return [(number, layout.split(line, self.delimiter)) for number, line in self._lines.items()]
 
@@ -96,12 +102,26 @@ class Table:
     def named(self, wanted: str | int) -> Column:
         """The column with a name, in any letter case and with or without its unit, or at a place from 1."""
         name, unit = layout.name_and_unit(str(wanted).casefold())
-        found = [c for c in self.columns if str(wanted).casefold() in (c.name.casefold(), f"{c.name}_{c.unit}".casefold())]
-        found = found or [c for c in self.columns if c.name.casefold() == name and unit in ("", c.unit.casefold())]
-        found = found or [c for c in self.columns if f"{c.name} {c.unit}".casefold() == " ".join(re.findall(r"[^\s\[\](),_]+", str(wanted).casefold()))]
+        found = [
+            c
+            for c in self.columns
+            if str(wanted).casefold() in (c.name.casefold(), f"{c.name}_{c.unit}".casefold())
+        ]
+        found = found or [
+            c for c in self.columns if c.name.casefold() == name and unit in ("", c.unit.casefold())
+        ]
+        found = found or [
+            c
+            for c in self.columns
+            if f"{c.name} {c.unit}".casefold()
+            == " ".join(re.findall(r"[^\s\[\](),_]+", str(wanted).casefold()))
+        ]
         found = found or [c for c in self.columns if str(c.index + 1) == str(wanted)]
         if len(found) > 1:
-            raise ReadError(f"{len(found)} columns are named {quoted(wanted)}; give its place, such as {found[0].index + 1}")
+            raise ReadError(
+                f"{len(found)} columns are named {quoted(wanted)}; give its place, "
+                f"such as {found[0].index + 1}"
+            )
         if not found:
             names = [column.name or str(column.index + 1) for column in self.columns]
             raise ReadError(f"there is no column {quoted(wanted)}{suggest(str(wanted), names)}")
@@ -112,7 +132,9 @@ class Table:
         for test in tests:
             found = list(filter(test, self.numeric))
             if len(found) > 1:
-                raise ReadError(f"{role} may be {' or '.join(map(str, found[:8]))}; name the column with {option}")
+                raise ReadError(
+                    f"{role} may be {' or '.join(map(str, found[:8]))}; name the column with {option}"
+                )
             if found:
                 return found[0]
         return None
@@ -133,7 +155,8 @@ class Table:
             if not math.isfinite(value):
                 raise ReadError(f"{quoted(cell)} is not a finite number")
         except (ReadError, LimitError, OverflowError) as error:
-            raise ReadError(f"line {line}, {column}: {error}") from None
+            cure = ", or give --decimal" * ("is ambiguous" in str(error))
+            raise ReadError(f"line {line}, {column}: {error}{cure}") from None
         return value
 
     def rows(self) -> Iterator[Row]:
@@ -149,13 +172,19 @@ class Table:
 
     def _split(self, first: int, text: str) -> Iterator[Row]:
         lines = enumerate(text.replace("\x1a", "").split("\n"), first)
-        return self._checked((number, layout.split(line, self.delimiter)) for number, line in lines if line.strip())
+        return self._checked(
+            (number, layout.split(line, self.delimiter)) for number, line in lines if line.strip()
+        )
 
     def _checked(self, rows: Iterator[Row]) -> Iterator[Row]:
         width = len(self.columns)
         for number, cells in rows:
             # Long listings repeat their header on each page.
-            if not any(cells) or re.match(r"#(\s|$)", cells[0]) or (width > 1 and tuple(cells) in self._header):
+            if (
+                not any(cells)
+                or re.match(r"#(\s|$)", cells[0])
+                or (width > 1 and tuple(cells) in self._header)
+            ):
                 continue
             if any(cells[width:]):
                 raise ReadError(f"line {number} has {len(cells)} cells, but the table has {width} columns")
@@ -170,7 +199,7 @@ class Table:
                 stream.readline()
             first = self._first_line
             while text := stream.read(_BLOCK_CHARACTERS) + stream.readline():
-                yield first, text.lstrip("\ufeff"), stream.buffer.tell()
+                yield first, text.lstrip("\ufeff"), os.lseek(stream.fileno(), 0, os.SEEK_CUR)
                 first += text.count("\n")
 
     def blocks(self, columns: Sequence[Column], progress: Progress | None = None) -> Iterator[Array]:
@@ -191,7 +220,9 @@ class Table:
         return list(np.concatenate([np.empty((0, len(columns))), *self.blocks(columns)]).T)
 
     def _numbers(self, rows: Iterator[Row], columns: Sequence[Column]) -> Array:
-        values = (self.number(cells[column.index], line, column) for line, cells in rows for column in columns)
+        values = (
+            self.number(cells[column.index], line, column) for line, cells in rows for column in columns
+        )
         return np.fromiter(values, float).reshape(-1, len(columns))
 
     def _block(self, first: int, text: str, columns: Sequence[Column]) -> Array:
@@ -213,7 +244,11 @@ class Table:
             except ValueError:
                 pass
             else:
-                is_even = text.count(self.delimiter) == len(block) * (width - 1) if is_parted else block.shape[1] == width
+                is_even = (
+                    text.count(self.delimiter) == len(block) * (width - 1)
+                    if is_parted
+                    else block.shape[1] == width
+                )
                 if is_even and np.isfinite(block).all():
                     return block if is_parted else block[:, indices]
         return self._numbers(self._split(first, text), columns)

@@ -38,4 +38,7 @@ class WeibullFit:
             return float(tilted @ below / tilted.sum() - np.exp(-log_shape) - weights @ below)
 
         shape = np.exp(brentq(score, -12, 60, xtol=1e-13))
-        return {"shape": float(shape), "scale": float(np.exp(logs.max() + np.log(weights @ np.exp(shape * below)) / shape))}
+        return {
+            "shape": float(shape),
+            "scale": float(np.exp(logs.max() + np.log(weights @ np.exp(shape * below)) / shape)),
+        }

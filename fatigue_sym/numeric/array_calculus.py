@@ -98,7 +98,8 @@ def _panel_sums(function: Function, rows: Array, low: Array, high: Array, is_fin
     terms = function(x, rows[:, None]) * (weight * scale)
     outermost = abs(terms[:, [0, -1]]).sum(axis=1)
     if not np.isfinite(terms).all():
-        # Nodes that round onto a singular end, or overflow far out, are left off; the terms beside them tell the cost.
+        # Nodes that round onto a singular end, or overflow far out, are left off; the terms beside them tell
+        # the cost.
         is_lost = ~np.isfinite(terms) & ((distance < 1e-9) if is_finite else (abs(np.log(distance)) > 4))
         terms = np.where(is_lost, 0.0, terms)
         beside = np.pad(is_lost, ((0, 0), (1, 1)), constant_values=True)

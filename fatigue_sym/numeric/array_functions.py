@@ -43,7 +43,9 @@ def _power(base: Array, exponent: Array) -> Array:
     result = np.power(base, exponent)
     # NumPy has 1^NaN = NaN^0 = 1, which would hide a missing value.
     if not base.all() or (result == 1).any():
-        result = np.where(((base == 0) & (exponent < 0)) | np.isnan(base) | np.isnan(exponent), np.nan, result)
+        result = np.where(
+            ((base == 0) & (exponent < 0)) | np.isnan(base) | np.isnan(exponent), np.nan, result
+        )
     return result
 
 
@@ -75,7 +77,9 @@ _PIECES_AN_OCTAVE, _DEGREE = 4, 10
 
 @lru_cache(maxsize=64)
 def _hyp2f1_table(a: float, b: float, c: float) -> Array | None:
-    """Polynomials in −log₂(1 − z), piece by piece up to z = 1; None unless they are good to rounding error."""
+    """Polynomials in −log₂(1 − z), piece by piece up to z = 1; None unless they are good to
+    rounding error.
+    """
     if not (c - a - b > 0.5 and c > 0):
         return None
     nodes = np.polynomial.chebyshev.chebpts1(_DEGREE + 1)

@@ -32,7 +32,9 @@ def _constant(node: Node) -> Array:
 
 
 def _without_cancellation(program: Program) -> list[Instruction]:
-    """The instructions, with ln(1 + x), exp(x) − 1 and differences of CDFs in forms that keep their digits."""
+    """The instructions, with ln(1 + x), exp(x) − 1 and differences of CDFs in forms that keep their
+    digits.
+    """
     one = len(program.inputs) + program.constants.index(ONE) if ONE in program.constants else -1
     made_by = {step.target: step for step in program.instructions}
     nothing = Instruction("", -1, (), None)
@@ -106,7 +108,10 @@ def run(program: Program, inputs: Sequence[Array]) -> list[Array]:
 def evaluate(program: Program, inputs: Sequence[Array]) -> tuple[list[Array], bool]:
     """The outputs in the inputs' common shape, worked in blocks; and whether all of them are finite."""
     shape = np.broadcast_shapes(*(array.shape for array in inputs))
-    flat = [array.reshape(()) if array.size == 1 else np.broadcast_to(array, shape).reshape(-1) for array in inputs]
+    flat = [
+        array.reshape(()) if array.size == 1 else np.broadcast_to(array, shape).reshape(-1)
+        for array in inputs
+    ]
     count = math.prod(shape)
     outputs = np.empty((len(program.outputs), count))
 
@@ -152,7 +157,9 @@ def _along(curve: Curve, captures: Sequence[Array]) -> Function:
 
 def _zeros(curve: Curve, captures: Sequence[Array], points: Array) -> tuple[Array, Array, Array]:
     has_turns = not curve.program.has_binders and curve.inputs[0] in curve.slope.body.free
-    return array_calculus.zeros(_along(curve, captures), points, _along(curve.slope, captures) if has_turns else None)
+    return array_calculus.zeros(
+        _along(curve, captures), points, _along(curve.slope, captures) if has_turns else None
+    )
 
 
 def _integrate(closure: Closure, low: Array, high: Array, *captures: Array) -> Array:
@@ -164,7 +171,9 @@ def _integrate(closure: Closure, low: Array, high: Array, *captures: Array) -> A
         rows, places, _ = _zeros(landmark, captures, points[:, 1:-1])
         is_inside = (places > (first + margin)[rows]) & (places < (last - margin)[rows])
         cuts.append(array_calculus.padded(rows[is_inside], places[is_inside], last))
-    total, unsettled = array_calculus.integrals(_along(closure.curve, captures), np.sort(np.hstack(cuts), axis=1))
+    total, unsettled = array_calculus.integrals(
+        _along(closure.curve, captures), np.sort(np.hstack(cuts), axis=1)
+    )
     total = np.where(low > high, -total, total)
     failures = 0
     for row in np.flatnonzero(unsettled):

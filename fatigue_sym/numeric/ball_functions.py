@@ -2,33 +2,43 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 import operator
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import arb, fmpq
 
 from fatigue_sym.errors import RangeError
+from fatigue_sym.numeric.ball_special import (
+    atan2,
+    beta,
+    beta_cdf,
+    beta_quantile,
+    gamma,
+    hyp2f1,
+    hyp2f1_partial,
+    polygamma,
+)
 from fatigue_sym.numeric.balls import (
     UNDECIDED,
+    WIDE_BITS,
     Ball,
     Missing,
     Value,
     as_float,
     effort,
+    ends_of,
+    finite,
+    hull,
+    inside,
     is_ball,
     precision,
     shown,
     two_to,
     unsettled,
-    widened,
-    working,
+    whole_number,
 )
-from fatigue_sym.numeric.balls import WIDE_BITS, ends_of, finite, hull, inside, whole_number
-from fatigue_sym.numeric.ball_special import atan2, beta, beta_cdf, beta_quantile, gamma, hyp2f1, hyp2f1_partial, polygamma
 from fatigue_sym.symbolic.nodes import COMPARISONS
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
@@ -230,7 +240,13 @@ def at_infinity(op: str, *args: Value) -> Value:
         return beta_cdf(fmpq(int(args[0] > 0)), *args[1:])
     if op in ("mul", "div", "pow") and any(is_ball(arg) and not (arg == 0 or arg != 0) for arg in args):
         raise unsettled("cannot tell a number beside infinity from zero")
-    stand_ins: dict[str, Any] = {"ln": math.log, "lg": math.log, "log": math.log, "abs": abs, "div": operator.truediv}
+    stand_ins: dict[str, Any] = {
+        "ln": math.log,
+        "lg": math.log,
+        "log": math.log,
+        "abs": abs,
+        "div": operator.truediv,
+    }
     function = stand_ins.get(op) or getattr(operator, op, None) or getattr(math, op, None)
     try:
         result = function(*map(as_float, args)) if function else math.nan

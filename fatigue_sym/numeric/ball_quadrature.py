@@ -14,7 +14,18 @@ from itertools import pairwise
 
 from flint import arb
 
-from fatigue_sym.numeric.balls import Ball, Missing, Value, effort, is_ball, precision, shown, two_to, unsettled, widened
+from fatigue_sym.numeric.balls import (
+    Ball,
+    Missing,
+    Value,
+    effort,
+    is_ball,
+    precision,
+    shown,
+    two_to,
+    unsettled,
+    widened,
+)
 
 Integrand = Callable[[Ball], Value]
 _REACH = 14
@@ -89,7 +100,7 @@ class _Panel:
 
     @property
     def step(self) -> float:
-        return 0.25 / 2**self.level
+        return float(0.25 / 2**self.level)
 
     @property
     def value(self) -> Ball:

@@ -4,13 +4,28 @@ from __future__ import annotations
 
 import itertools
 import math
-import operator
 from functools import lru_cache
 from typing import Any
 
 from flint import acb, arb, fmpq
 
-from fatigue_sym.numeric.balls import WIDE_BITS, Ball, Missing, as_float, ends_of, finite, hull, inside, precision, two_to, shown, unsettled, whole_number, widened, working
+from fatigue_sym.numeric.balls import (
+    WIDE_BITS,
+    Ball,
+    Missing,
+    as_float,
+    ends_of,
+    finite,
+    hull,
+    inside,
+    precision,
+    shown,
+    two_to,
+    unsettled,
+    whole_number,
+    widened,
+    working,
+)
 
 
 def gamma(x: Ball) -> Ball:
@@ -68,7 +83,9 @@ def hyp2f1_partial(*args: Ball) -> Ball:
 
     half = precision() // 2 + 8
     centre = [arb(value).mid() for value in (a, b, c, z)]
-    spread = sum(arb(value).rad() for value in (a, b, c)) + arb(z).rad() / (1 - arb(z)).abs_lower().max(two_to(-half))
+    spread = sum(arb(value).rad() for value in (a, b, c)) + arb(z).rad() / (1 - arb(z)).abs_lower().max(
+        two_to(-half)
+    )
     if not spread < two_to(-WIDE_BITS):
         raise unsettled("the slope of hyp2f1 by a parameter cannot be enclosed over a wide range")
     with working(precision() + half * sum(orders) + 20):
@@ -76,7 +93,7 @@ def hyp2f1_partial(*args: Ball) -> Ball:
         for counts in itertools.product(*(range(order + 1) for order in orders)):
             weight = math.prod((-1) ** k * math.comb(n, k) for n, k in zip(orders, counts, strict=True))
             shifts = [(n - 2 * k) * two_to(-half - 1) for n, k in zip(orders, counts, strict=True)]
-            total += weight * function(*map(operator.add, centre, shifts), centre[3])
+            total += weight * function(*(x + shift for x, shift in zip(centre, [*shifts, 0], strict=True)))
         slope = total * two_to(half * sum(orders))
     return widened(slope, abs(slope) * 1024 * (spread + two_to(-2 * half)))
 
@@ -116,7 +133,11 @@ def beta_cdf(x: Ball, a: Ball, b: Ball) -> Ball:
 
 def beta_quantile(p: Ball, a: Ball, b: Ball) -> Ball:
     ends = inside(arb(p), 0, 1, True, "beta_quantile({})")
-    keys = [[(v.mid().man_exp(), v.rad().man_exp()) for v in (end, *shape)] for end in ends for shape in _shapes(a, b)]
+    keys = [
+        [(v.mid().man_exp(), v.rad().man_exp()) for v in (end, *shape)]
+        for end in ends
+        for shape in _shapes(a, b)
+    ]
     return hull(_beta_quantile_at(precision(), *key) for key in keys)
 
 
@@ -142,5 +163,3 @@ def _beta_quantile_at(bits: int, *keys: Any) -> Ball:
     if not _beta_cdf_at(ball.lower(), a, b) < p < _beta_cdf_at(ball.upper(), a, b):
         raise unsettled("beta_quantile did not converge")
     return ball
-
-

@@ -120,7 +120,9 @@ def refine(value: Function, low: Ball, high: Ball, trend: int) -> Ball:
         if steps[-1] <= abs(x) * two_to(2 - precision()):
             break
         previous, before, x, height = x, height, guess, value(guess)
-        left, right = (left, x) if sign_of(height) == trend else (x, right) if sign_of(height) else (left, right)
+        left, right = (
+            (left, x) if sign_of(height) == trend else (x, right) if sign_of(height) else (left, right)
+        )
     if height == 0:
         return x
     reach = (abs(x) if x != 0 else high - low) * two_to(3 - precision())
@@ -158,10 +160,16 @@ def zeros(value: Function, slope: Function, low: Value, high: Value, depth: int)
     """All zeros between two ends, in order. `depth` limits the halvings that chase one towards x = 0."""
     with leniently():
         found = [
-            Zero(refine(value, run.low, run.high, run.trend), "root") if run.trend else _classified(value, *run[:2])
+            Zero(refine(value, run.low, run.high, run.trend), "root")
+            if run.trend
+            else _classified(value, *run[:2])
             for run in _merged(_doubtful_pieces(value, slope, _first_cuts(low, high), depth))
         ]
-    return [zero for index, zero in enumerate(found) if not index or not zero.place.overlaps(found[index - 1].place)]
+    return [
+        zero
+        for index, zero in enumerate(found)
+        if not index or not zero.place.overlaps(found[index - 1].place)
+    ]
 
 
 def sampled_zeros(value: Function, low: Value, high: Value) -> list[Zero]:
@@ -172,7 +180,9 @@ def sampled_zeros(value: Function, low: Value, high: Value) -> list[Zero]:
     heights = [value(cut) for cut in cuts]
     if failure := next((h for h in heights if isinstance(h, Missing) and not h.is_certain), None):
         raise failure
-    signed = [(cut, height) for cut, height in zip(cuts, heights, strict=True) if not isinstance(height, Missing)]
+    signed = [
+        (cut, height) for cut, height in zip(cuts, heights, strict=True) if not isinstance(height, Missing)
+    ]
     found = [Zero(cut, "root") for cut, height in signed if height == 0]
     runs = [list(run) for _, run in groupby((p for p in signed if p[1] != 0), key=lambda p: sign_of(p[1]))]
     return found + [

@@ -49,7 +49,9 @@ class _Effort:
     goal: int = 53
     """The bits that integrals aim for; the rest of the precision absorbs singular ends."""
     lenient: bool = False
-    """Whether a ball that sticks out of a function's domain is cut to fit, to enclose the values that exist."""
+    """Whether a ball that sticks out of a function's domain is cut to fit, to enclose the values
+    that exist.
+    """
     snap: bool = False
     """The last resort: a narrow ball around a whole number is taken as that number."""
     snapped: bool = False
@@ -61,7 +63,9 @@ _lock = threading.RLock()
 
 
 @contextmanager
-def working(bits: int, *, goal: int | None = None, lenient: bool = False, snap: bool = False) -> Iterator[None]:
+def working(
+    bits: int, *, goal: int | None = None, lenient: bool = False, snap: bool = False
+) -> Iterator[None]:
     """Work at a precision. FLINT has only one, for all threads, so they take turns and it is put back."""
     with _lock:
         saved = flint.ctx.prec, effort.goal, effort.lenient, effort.snap
@@ -157,5 +161,3 @@ def whole_number(x: Ball) -> int | None:
     if type(x) is fmpq:
         return int(x.p) if x.q == 1 and x.height_bits() < 64 else None
     return int(x.unique_fmpz()) if x.is_integer() and abs(x) < 2**63 else None
-
-

@@ -29,7 +29,10 @@ SNAP_WARNING = (
 
 
 class Digits(mpmath.mpf):  # type: ignore[misc]
-    """An mpmath number that prints the digits that were asked for. Arithmetic on it uses mpmath's precision."""
+    """An mpmath number that prints the digits that were asked for.
+
+    Arithmetic on it uses mpmath's precision.
+    """
 
     __slots__ = ("digits",)
     digits: int

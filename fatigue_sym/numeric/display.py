@@ -11,7 +11,9 @@ from fatigue_sym.numeric.digits import Digits, decimal_text, rounded
 
 def short(value: Digits | Fraction | float, digits: int = 6) -> str:
     """A number without an uncertainty, and without zeros that say nothing."""
-    if not isinstance(value, Fraction) and (math.isinf(value) if isinstance(value, float) else "inf" in str(value)):
+    if not isinstance(value, Fraction) and (
+        math.isinf(value) if isinstance(value, float) else "inf" in str(value)
+    ):
         return "inf" if value > 0 else "-inf"
     exact = value.fraction() if isinstance(value, Digits) else Fraction(value)
     mantissa, exponent = rounded(exact, digits)
@@ -30,14 +32,18 @@ def to_match(values: list[Digits | float], u: float) -> tuple[list[str], int]:
     """The values rounded to the second digit of u, and the power of ten that they share."""
     place = last_place(u)
     exact = [v.fraction() if isinstance(v, Digits) else Fraction(repr(float(v))) for v in values]
-    counts = [int(math.copysign(1, v)) * math.floor(abs(v) / Fraction(10) ** place + Fraction(1, 2)) for v in exact]
+    counts = [
+        int(math.copysign(1, v)) * math.floor(abs(v) / Fraction(10) ** place + Fraction(1, 2)) for v in exact
+    ]
     magnitude = len(str(max(map(abs, counts)))) - 1 + place
     power = magnitude if magnitude < -4 or (magnitude > 5 and place > 0) else 0
     decimals = power - place
     texts = []
     for count in counts:
         figures = str(abs(count) * 10 ** max(-decimals, 0)).zfill(decimals + 1)
-        texts.append("-" * (count < 0) + (f"{figures[:-decimals]}.{figures[-decimals:]}" if decimals > 0 else figures))
+        texts.append(
+            "-" * (count < 0) + (f"{figures[:-decimals]}.{figures[-decimals:]}" if decimals > 0 else figures)
+        )
     return texts, power
 
 

@@ -47,7 +47,11 @@ def _constants(program: Program) -> list[Value]:
 def _steps(program: Program) -> list[_Step]:
     if "balls" not in program.prepared:
         program.prepared["balls"] = [
-            (partial(_WITH_DATA[op], data) if op in _WITH_DATA else ball_functions.OPERATIONS[op], sources, op)
+            (
+                partial(_WITH_DATA[op], data) if op in _WITH_DATA else ball_functions.OPERATIONS[op],
+                sources,
+                op,
+            )
             for op, _, sources, data in program.instructions
         ]
     steps: list[_Step] = program.prepared["balls"]
@@ -94,7 +98,12 @@ def _carefully(function: Callable[..., Value], args: list[Value], op: str) -> Va
     if op not in ball_functions.TAKE_INFINITY and not all(map(is_ball, checked)):
         return ball_functions.at_infinity(op, *args)
     value = function(*args)
-    if effort.snap and type(value) is arb and not value.is_exact() and (whole := value.unique_fmpz()) is not None:
+    if (
+        effort.snap
+        and type(value) is arb
+        and not value.is_exact()
+        and (whole := value.unique_fmpz()) is not None
+    ):
         scale = max([arb(arg).abs_upper() for arg in args if is_ball(arg)] + [arb(0)])
         if value.rad() < two_to(-effort.goal // 2) * scale:
             effort.snapped = True
@@ -110,7 +119,9 @@ def _rising(low: Value, high: Value) -> bool:
     return not ball_functions.OPERATIONS[">"](low, high) == 1  # noqa: SIM201
 
 
-def _zeros(curve: Curve, captures: Sequence[Value], low: Value, high: Value, depth: int) -> list[ball_zeros.Zero]:
+def _zeros(
+    curve: Curve, captures: Sequence[Value], low: Value, high: Value, depth: int
+) -> list[ball_zeros.Zero]:
     low, high = (low, high) if _rising(low, high) else (high, low)
     if curve.program.has_binders:
         return ball_zeros.sampled_zeros(_along(curve, captures), low, high)
@@ -173,7 +184,12 @@ def integrate(closure: Closure, low: Value, high: Value, *captures: Value) -> Ba
     finally:
         _depth -= 1
     known = [*captures, *_constants(curve.program)]
-    if is_finite and not _depth and all(map(is_ball, known)) and estimate.rel_accuracy_bits() > effort.goal - 8:
+    if (
+        is_finite
+        and not _depth
+        and all(map(is_ball, known))
+        and estimate.rel_accuracy_bits() > effort.goal - 8
+    ):
         proved = proved_integral(curve.program, known, low, high, abs(estimate).upper())
         if proved is not None:
             return proved.intersection(estimate) if proved.overlaps(estimate) else proved
@@ -208,7 +224,9 @@ def _series(closure: Closure, first: Ball, last: Ball, *captures: Value) -> Valu
         raise Missing(f"a sum has more terms than the limit of {limits.SERIES_TERMS}", LimitError)
     total: Value = fmpq(0)
     for index in range(start, stop + 1):
-        total = _carefully(ball_functions.OPERATIONS["add"], [total, _along(closure.curve, captures)(fmpq(index))], "add")
+        total = _carefully(
+            ball_functions.OPERATIONS["add"], [total, _along(closure.curve, captures)(fmpq(index))], "add"
+        )
         if type(total) is fmpq and total.height_bits() > 8 * precision():
             total = arb(total) + 0
     return total

@@ -33,11 +33,15 @@ class Evaluator:
         """Arrays in float64. A single point is worked in balls, so cancellation costs it no digits."""
         inputs = [_as_array(name, value) for name, value in zip(self.program.inputs, values, strict=True)]
         if not self.program.has_binders and not any(array.ndim for array in inputs):
-            return self._rounded([v if isinstance(v, str) else a[()] for v, a in zip(values, inputs, strict=True)])
+            return self._rounded(
+                [v if isinstance(v, str) else a[()] for v, a in zip(values, inputs, strict=True)]
+            )
         try:
             inputs_shape = np.broadcast_shapes(*(array.shape for array in inputs))
         except ValueError:
-            shapes = ", ".join(f"{n} {a.shape}" for n, a in zip(self.program.inputs, inputs, strict=True) if a.ndim)
+            shapes = ", ".join(
+                f"{n} {a.shape}" for n, a in zip(self.program.inputs, inputs, strict=True) if a.ndim
+            )
             raise ReadError(f"the shapes of the inputs do not broadcast together: {shapes}") from None
         outputs, is_finite = arrays.evaluate(self.program, inputs)
         if not is_finite:

@@ -13,13 +13,18 @@ from fatigue_sym.numeric.program import Program
 
 _WITHOUT_CUTS: dict[str, Callable[..., Any]] = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
-    **{name: getattr(acb, name) for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")},
+    **{
+        name: getattr(acb, name)
+        for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc")
+    },
     "div": operator.truediv,
 }
 _WITH_CUTS: dict[str, Callable[..., Any]] = {"sqrt": acb.sqrt, "ln": acb.log, "pow": acb.pow}
 
 
-def proved_integral(program: Program, known: Sequence[Ball], low: Ball, high: Ball, size: Ball) -> Ball | None:
+def proved_integral(
+    program: Program, known: Sequence[Ball], low: Ball, high: Ball, size: Ball
+) -> Ball | None:
     """The integral, or None if Arb cannot bound it cheaply.
 
     `known` holds the captures and the constants; `size` is about the integral of |f|, to set the tolerance.
@@ -32,12 +37,19 @@ def proved_integral(program: Program, known: Sequence[Ball], low: Ball, high: Ba
         slots = [x, *start]
         for op, _, sources, _ in program.instructions:
             args = [slots[source] for source in sources]
-            slots.append(_WITH_CUTS[op](*args, analytic=analytic) if op in _WITH_CUTS else _WITHOUT_CUTS[op](*args))
+            slots.append(
+                _WITH_CUTS[op](*args, analytic=analytic) if op in _WITH_CUTS else _WITHOUT_CUTS[op](*args)
+            )
         return slots[program.outputs[0]]
 
     tolerance = two_to(-effort.goal - 8)
     result = acb.integral(
-        integrand, acb(low), acb(high), rel_tol=tolerance, abs_tol=size * tolerance, eval_limit=30 * precision()
+        integrand,
+        acb(low),
+        acb(high),
+        rel_tol=tolerance,
+        abs_tol=size * tolerance,
+        eval_limit=30 * precision(),
     )
     is_tight = result.is_finite() and result.real.rad() <= arb(size) * two_to(-effort.goal + 4)
     return result.real if is_tight and result.imag.contains(0) else None

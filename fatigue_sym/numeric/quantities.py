@@ -9,11 +9,11 @@ from typing import Any
 
 from fatigue_sym.errors import ReadError, UnitError, quoted
 from fatigue_sym.numeric import balls
+from fatigue_sym.numeric.display import short
 from fatigue_sym.numeric.enclosures import enclose_node
 from fatigue_sym.symbolic import nodes, units
 from fatigue_sym.symbolic.numerals import NUMBER, Numeral, as_numeral, plain_signs, read_numeral
-from fatigue_sym.symbolic.units import PLAIN, Unit, read_unit
-from fatigue_sym.numeric.display import short
+from fatigue_sym.symbolic.units import Unit, read_unit
 
 _NUMBER_AND_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\d\s.,*^+\-]|1/).*|-|)")
 _CONCISE = re.compile(r"([-+]?[\d.,]+)([eE][-+]?\d+)?\s*\(\s*([\d.,]+(?:[eE][-+]?\d+)?)\s*\)(.*)")
@@ -33,8 +33,10 @@ class Spread:
     def around(self, value: Fraction | float, unit: Unit) -> float:
         if self.is_relative:
             if unit.readings:
-                raise UnitError(f"a percentage of a temperature in {unit} is ambiguous; give the uncertainty in K")
-            return float(self.amount * abs(value))
+                raise UnitError(
+                    f"a percentage of a temperature in {unit} is ambiguous; give the uncertainty in K"
+                )
+            return float(self.amount * max(value, -value))
         return float(convert(self.amount, Unit((self.unit or unit).terms), Unit(unit.terms)))
 
 
@@ -56,7 +58,9 @@ class Quantity:
 
 
 def convert(value: Fraction | float, source: Unit, target: Unit) -> Fraction | float:
-    """Exact, unless π or a root comes in; then it is good to 12,000 digits, past the limit of what is shown."""
+    """Exact, unless π or a root comes in; then it is good to 12,000 digits, past the limit of what
+    is shown.
+    """
     node = units.converted(nodes.number(1 if isinstance(value, float) else value), source, target)
     if isinstance(value, float) or node.op == "number":
         return value if isinstance(value, float) else Fraction(node.data)
@@ -72,7 +76,9 @@ def _number_and_unit(text: str, decimal_mark: str | None = None) -> tuple[Numera
 
 
 def read_spread(written: Any, value_unit: Unit | None) -> Spread:
-    numeral, unit = _number_and_unit(plain_signs(written)) if isinstance(written, str) else (as_numeral(written), None)
+    numeral, unit = (
+        _number_and_unit(plain_signs(written)) if isinstance(written, str) else (as_numeral(written), None)
+    )
     if not isinstance(numeral.value, Fraction) or numeral.value < 0:
         raise ReadError(f"an uncertainty must be finite and not negative, unlike {numeral.text}")
     if unit is None or unit.labels != ["%"]:
@@ -91,15 +97,17 @@ def read_quantity(written: Any, decimal_mark: str | None = None) -> Quantity:
     if parts := _CONCISE.fullmatch(text):
         digits, power, spread, rest = parts.groups("")
         amount = Fraction(read_numeral(spread).value)
-        return _scaled(digits + power, amount * read_numeral(digits + power).step if spread.isdigit() else amount, rest)
+        return _scaled(
+            digits + power, amount * read_numeral(digits + power).step if spread.isdigit() else amount, rest
+        )
     if parts := _BRACKETED.fullmatch(text):
         return _scaled(parts[1].strip(), read_spread(parts[2], None), parts[3])
     value, has_spread, rest = text.partition("±")
     numeral, unit = _number_and_unit(value, decimal_mark)
     if not has_spread:
         return Quantity(numeral, unit)
-    spread = read_spread(rest, unit)
-    return Quantity(numeral, spread.unit if unit is None else unit, spread)
+    stated = read_spread(rest, unit)
+    return Quantity(numeral, stated.unit if unit is None else unit, stated)
 
 
 def _scaled(digits: str, spread: Fraction | Spread, rest: str) -> Quantity:

@@ -20,21 +20,42 @@ _NO_UNIT = "as in the file"
 def sn_figure(fit: Fit) -> Figure:
     def draw(axes: Any) -> None:
         tests = fit.tests
-        axes.loglog(tests.cycles[~tests.runout], tests.stress[~tests.runout], "o", color="C0", label="failures")
+        axes.loglog(
+            tests.cycles[~tests.runout], tests.stress[~tests.runout], "o", color="C0", label="failures"
+        )
         if fit.runouts:
-            axes.loglog(tests.cycles[tests.runout], tests.stress[tests.runout], ">", color="k", fillstyle="none", label="run-outs")
+            axes.loglog(
+                tests.cycles[tests.runout],
+                tests.stress[tests.runout],
+                ">",
+                color="k",
+                fillstyle="none",
+                label="run-outs",
+            )
         stress = np.geomspace(0.97 * tests.stress.min(), 1.03 * tests.stress.max())
         ends = tests.cycles.min() / 2, tests.cycles.max() * 2
         with np.errstate(over="ignore"):
             if line := fit.line:
-                axes.plot(10 ** (line.C - line.m * np.log10(stress)), stress, color="C0", label="least squares")
+                axes.plot(
+                    10 ** (line.C - line.m * np.log10(stress)), stress, color="C0", label="least squares"
+                )
                 if line.covariance:
-                    axes.fill_betweenx(stress, *line.band(stress), color="C0", alpha=0.15, linewidth=0, label="its 95 % band")
+                    axes.fill_betweenx(
+                        stress, *line.band(stress), color="C0", alpha=0.15, linewidth=0, label="its 95 % band"
+                    )
             if fit.runouts and (line := fit.censored):
-                axes.plot(10 ** (line.C - line.m * np.log10(stress)), stress, "--", color="C1", label="with run-outs")
+                axes.plot(
+                    10 ** (line.C - line.m * np.log10(stress)),
+                    stress,
+                    "--",
+                    color="C1",
+                    label="with run-outs",
+                )
         if fit.limit and (knee := fit.knee):
             cycles = [10 ** (knee.C - knee.m * np.log10(stress[-1])), knee.cycles, max(ends[1], knee.cycles)]
-            axes.plot(cycles, [stress[-1], fit.limit.stress, fit.limit.stress], color="C3", label="knee and limit")
+            axes.plot(
+                cycles, [stress[-1], fit.limit.stress, fit.limit.stress], color="C3", label="knee and limit"
+            )
         elif fit.limit:
             axes.axhline(fit.limit.stress, color="C3", label="endurance limit")
         axes.set(xlim=ends, xlabel="life, cycles", ylabel=f"stress, {as_text(tests.unit) or _NO_UNIT}")
@@ -58,7 +79,9 @@ def field_figure(field: Field) -> Figure:
         axes.set(xlabel=f"{section.axes[0]}, mm", ylabel=f"{section.axes[1]}, mm")
         axes.grid(False)
 
-    return Figure("field", f"The stress field, its peaks (+), and the contour σ = u = {field.u:.4g} MPa.", draw, 3.4)
+    return Figure(
+        "field", f"The stress field, its peaks (+), and the contour σ = u = {field.u:.4g} MPa.", draw, 3.4
+    )
 
 
 def history_figure(start: Array, unit: str) -> Figure:
@@ -77,7 +100,9 @@ def history_figure(start: Array, unit: str) -> Figure:
         axes.set(xlabel="point", ylabel=f"load, {as_text(unit) or _NO_UNIT}")
         axes.figure.legend(loc="outside upper center", ncols=4)
 
-    return Figure("history", "The start of the history. The means of each level's half-cycles make the next.", draw)
+    return Figure(
+        "history", "The start of the history. The means of each level's half-cycles make the next.", draw
+    )
 
 
 def _turns(values: Array) -> Array:

@@ -34,8 +34,15 @@ class Amount:
 
     def typeset(self, decimal_comma: bool) -> str:
         """The numbers in Unicode, without the unit."""
-        text = re.sub(r"e([-+]?\d+)", lambda power: "·10" + str(int(power[1])).translate(_SUPERSCRIPTS), self.text)
-        text = text.replace("inf", "∞").replace("-", "−").replace(" %", "\u00a0%").replace(" ± ", "\u00a0±\u00a0")
+        text = re.sub(
+            r"e([-+]?\d+)", lambda power: "·10" + str(int(power[1])).translate(_SUPERSCRIPTS), self.text
+        )
+        text = (
+            text.replace("inf", "∞")
+            .replace("-", "−")
+            .replace(" %", "\u00a0%")
+            .replace(" ± ", "\u00a0±\u00a0")
+        )
         return text.replace(".", ",") if decimal_comma else text
 
     def latex(self, decimal_comma: bool = False, *, with_siunitx: bool = False) -> str:
@@ -44,7 +51,13 @@ class Amount:
 
         text, _, power = self.text.partition(")e")
         text = _DECIMAL.sub(number, text) + (rf") \cdot 10^{{{power}}}" if power else "")
-        for old, new in (("inf", r"\infty"), (" %", r"\,\%"), (" to ", r"\text{ to }"), ("*", "{}^{*}"), ("—", r"\text{–}")):
+        for old, new in (
+            ("inf", r"\infty"),
+            (" %", r"\,\%"),
+            (" to ", r"\text{ to }"),
+            ("*", "{}^{*}"),
+            ("—", r"\text{–}"),
+        ):
             text = text.replace(old, new)
         text = f"({text})" if self.unit and "±" in text and not power else text
         return text.replace("±", r"\pm") + (rf"\,{unit_latex(self.unit)}" if self.unit else "")
@@ -136,7 +149,11 @@ class Document:
 
 def section(title: str, blocks: Sequence[Block], level: int = 1) -> list[Block]:
     """Nothing, if there are no blocks or they are empty."""
-    kept = [b for b in blocks if not (isinstance(b, Bullets) and not b.items) and not (isinstance(b, Grid) and not b.rows)]
+    kept = [
+        b
+        for b in blocks
+        if not (isinstance(b, Bullets) and not b.items) and not (isinstance(b, Grid) and not b.rows)
+    ]
     return [Heading(title, level), *kept] if kept else []
 
 
@@ -146,4 +163,8 @@ def sentence(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    return text[0].upper() + text[1:] if re.match(r"(?:[a-z][a-z'-]{2,}|an|in|at|of|it|no|a(?= [a-z]{3}))(?:[ ,]|$)", text) else text
+    return (
+        text[0].upper() + text[1:]
+        if re.match(r"(?:[a-z][a-z'-]{2,}|an|in|at|of|it|no|a(?= [a-z]{3}))(?:[ ,]|$)", text)
+        else text
+    )

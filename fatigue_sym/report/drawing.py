@@ -55,8 +55,19 @@ def with_unit(words: str, unit: Unit) -> str:
     return f"{words}, {as_math(unit_latex(unit), str(unit))}" if unit else words
 
 
+def _use_commas(axis: Any) -> None:
+    ticks = zip(axis.get_majorticklocs(), axis.get_majorticklabels(), strict=True)
+    labels = {place: re.sub(r"^(−?\d+)\.(\d+)$", r"\1,\2", label.get_text()) for place, label in ticks}
+    # A new formatter would drop a common factor such as 1e-5.
+    if not axis.get_offset_text().get_text():
+        axis.set_major_formatter(lambda place, _: labels.get(place, ""))
+
+
 def image(figure: Figure, kind: str, decimal_comma: bool = False) -> bytes:
-    """`kind` is "png", "svg" or "pdf". The user's own Matplotlib settings play no part, and stay as they are."""
+    """`kind` is "png", "svg" or "pdf".
+
+    The user's own Matplotlib settings play no part, and stay as they are.
+    """
     import matplotlib.figure
     import matplotlib.style
 
@@ -67,18 +78,19 @@ def image(figure: Figure, kind: str, decimal_comma: bool = False) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         canvas = matplotlib.figure.Figure((WIDTH, figure.height), layout="constrained")
         figure.draw(canvas.subplots())
-        for axis in (axis for axes in canvas.axes for axis in (axes.xaxis, axes.yaxis)) if decimal_comma else ():
+        if decimal_comma:
             canvas.draw_without_rendering()
-            ticks = zip(axis.get_majorticklocs(), axis.get_majorticklabels(), strict=True)
-            labels = {place: re.sub(r"^(−?\d+)\.(\d+)$", r"\1,\2", label.get_text()) for place, label in ticks}
-            if not axis.get_offset_text().get_text():
-                axis.set_major_formatter(lambda place, _, labels=labels: labels.get(place, ""))
+            for axes in canvas.axes:
+                _use_commas(axes.xaxis)
+                _use_commas(axes.yaxis)
         canvas.savefig(stream, format=kind, dpi=200, metadata=_NO_DATE[kind])
     return stream.getvalue()
 
 
 def save_figures(figures: Sequence[Figure], path: str | os.PathLike[str]) -> list[Path]:
-    """Into a folder, as PNG files; or the first into the file, and each other beside it under its own name."""
+    """Into a folder, as PNG files; or the first into the file, and each other beside it under its
+    own name.
+    """
     target = Path(path)
     if not figures:
         raise FatigueError("there is nothing to plot: no result has an uncertainty or runs along a list")
@@ -88,6 +100,8 @@ def save_figures(figures: Sequence[Figure], path: str | os.PathLike[str]) -> lis
     elif target.suffix.lower() in IMAGE_FORMATS:
         paths = [target, *(target.with_stem(f"{target.stem}-{figure.name}") for figure in figures[1:])]
     else:
-        raise FatigueError(f"{path}: a plot goes into a folder, or a file that ends in {', '.join(IMAGE_FORMATS)}")
+        raise FatigueError(
+            f"{path}: a plot goes into a folder, or a file that ends in {', '.join(IMAGE_FORMATS)}"
+        )
     images = [image(figure, file.suffix.lower()[1:]) for figure, file in zip(figures, paths, strict=True)]
     return [files.write_file(file, content) for file, content in zip(paths, images, strict=True)]

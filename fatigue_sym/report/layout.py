@@ -27,14 +27,20 @@ def _pieces(node: Node) -> Sequence[Node]:
 def _swapped(node: Node, old: Node, new: Node) -> Node:
     rebuilt: dict[Node, Node] = {}
     for item in nodes.postorder([node], lambda parent: () if parent is old else parent.args):
-        rebuilt[item] = new if item is old else make(item.op, *(rebuilt[arg] for arg in item.args), data=item.data)
+        rebuilt[item] = (
+            new if item is old else make(item.op, *(rebuilt[arg] for arg in item.args), data=item.data)
+        )
     return rebuilt[node]
 
 
 def _grouped(node: Node, write: LatexWriter, room: float) -> Node:
     """The node with the tail of a long chain of cases, or of a long inner sum or product, as one part."""
     for item in nodes.postorder([node]):
-        if item.op in ("add", "mul", "min", "max", "and", "or") and len(item.args) > 2 and math_width(write(item)) > room:
+        if (
+            item.op in ("add", "mul", "min", "max", "and", "or")
+            and len(item.args) > 2
+            and math_width(write(item)) > room
+        ):
             half = (len(item.args) + 1) // 2
             return _swapped(node, item, make(item.op, make(item.op, *item.args[:half]), *item.args[half:]))
     return node
@@ -54,7 +60,9 @@ def _largest_part(piece: Node, write: LatexWriter, room: float, refused: set[Nod
     return max(parts(piece), key=lambda part: math_width(write(part)), default=None)
 
 
-def shortened(node: Node, write: LatexWriter, room: float, stand_in: StandIn, *, may_break: bool = True) -> tuple[Node, LatexWriter]:
+def shortened(
+    node: Node, write: LatexWriter, room: float, stand_in: StandIn, *, may_break: bool = True
+) -> tuple[Node, LatexWriter]:
     """The node with parts replaced until each piece of it fits, and the writer that knows their stand-ins."""
     refused: set[Node] = set()
     while True:
@@ -69,13 +77,19 @@ def shortened(node: Node, write: LatexWriter, room: float, stand_in: StandIn, *,
                 return node, write
             node = _swapped(node, piece, regrouped)
             continue
-        bound = frozenset(item.args[0].data for item in nodes.postorder([node]) if item.op in BINDERS) & part.free
+        bound = (
+            frozenset(item.args[0].data for item in nodes.postorder([node]) if item.op in BINDERS) & part.free
+        )
         if (text := stand_in(part, bound)) is None:
             refused.add(part)
             continue
         name = nodes.fresh("part")
         is_number = bool(write.values)
-        known = {"values": {**write.values, name.data: text}} if is_number else {"symbols": {**write.symbols, name.data: text}}
+        known = (
+            {"values": {**write.values, name.data: text}}
+            if is_number
+            else {"symbols": {**write.symbols, name.data: text}}
+        )
         node, write = _swapped(node, part, name), replace(write, **known)  # type: ignore[arg-type]
 
 
@@ -86,7 +100,9 @@ def broken(node: Node, write: LatexWriter, room: float) -> list[str] | None:
         if lines and math_width(f"{lines[-1]} {piece}") <= room:
             lines[-1] += f" {piece}"
         else:
-            carried = piece if node.op == "add" else r"\cdot " + piece.removeprefix(r"\cdot ").removeprefix(r"\, ")
+            carried = (
+                piece if node.op == "add" else r"\cdot " + piece.removeprefix(r"\cdot ").removeprefix(r"\, ")
+            )
             lines.append(_INDENT + carried if lines else piece)
     return lines if max(map(math_width, lines)) <= room + 1 else None
 
@@ -101,7 +117,9 @@ class Equations:
         """The lines of `left = node`, and the equations of the parts that it had to name."""
         room = max(LINE - math_width(f"{left} ="), 14)
         named: list[tuple[str, Node]] = []
-        letter = next((c for c in "TQWXY" if not any(s.startswith(f"{c}_") for s in write.symbols.values())), r"\Xi")
+        letter = next(
+            (c for c in "TQWXY" if not any(s.startswith(f"{c}_") for s in write.symbols.values())), r"\Xi"
+        )
 
         def name(part: Node, bound: frozenset[str]) -> str:
             self.parts += 1

@@ -9,15 +9,15 @@ from typing import Any
 
 from fatigue_sym.catalogue.entries import SOURCES, TOPICS
 from fatigue_sym.errors import ReadError
-from fatigue_sym.symbolic.latex_writer import LatexWriter
-from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node, make
-from fatigue_sym.symbolic.reader import read_expression
 from fatigue_sym.formulas import Formula, Variable
 from fatigue_sym.formulas.formula import equation_of
 from fatigue_sym.numeric.display import short
 from fatigue_sym.report.document import Amount, Block, Bullets, Grid, Paragraph, Text, section
 from fatigue_sym.sheet import bundled
 from fatigue_sym.symbolic import nodes
+from fatigue_sym.symbolic.latex_writer import LatexWriter
+from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node, make
+from fatigue_sym.symbolic.reader import read_expression
 from fatigue_sym.symbolic.text_writer import as_text
 
 _LARGEST_SHOWN = 320
@@ -33,7 +33,11 @@ def contents_blocks() -> list[Block]:
 
 
 def contents_json() -> dict[str, Any]:
-    formulas = {formula.name: {"title": formula.title, "topic": topic} for topic, entries in TOPICS.items() for formula in entries}
+    formulas = {
+        formula.name: {"title": formula.title, "topic": topic}
+        for topic, entries in TOPICS.items()
+        for formula in entries
+    }
     return {"formulas": formulas, "derivations": bundled.titles()}
 
 
@@ -50,36 +54,61 @@ def _with_named_parts(roots: list[Node]) -> tuple[list[Node], dict[str, Node]]:
     parts: dict[str, Node] = {}
     for node in order:
         new[node] = make(node.op, *(new[arg] for arg in node.args), data=node.data)
-        if uses[node] > 1 and node.op not in (*COMPARISONS, "neg") and bound.isdisjoint(node.free) and len(as_text(new[node])) > 24:
+        if (
+            uses[node] > 1
+            and node.op not in (*COMPARISONS, "neg")
+            and bound.isdisjoint(node.free)
+            and len(as_text(new[node])) > 24
+        ):
             name = f"T_{len(parts) + 1}"
             parts[name], new[node] = new[node], nodes.name(name)
     return [new[root] for root in roots], parts
 
 
 class _Sensitivities:
-    """A formula's derivatives and its variation coefficient, in symbols. A derivative too long to read is None."""
+    """A formula's derivatives and its variation coefficient, in symbols.
+
+    A derivative too long to read is None.
+    """
 
     def __init__(self, formula: Formula) -> None:
         deadline, written = time.monotonic() + _SECONDS, {}
-        self.names = [variable.name for variable in formula.inputs if not variable.choices and variable.name != "steps"]
+        self.names = [
+            variable.name for variable in formula.inputs if not variable.choices and variable.name != "steps"
+        ]
         for name in self.names:
             equation = equation_of(formula.diff(name))
-            if len(nodes.postorder([equation.graph.args[1]])) < _LARGEST_SHOWN and time.monotonic() < deadline:
+            if (
+                len(nodes.postorder([equation.graph.args[1]])) < _LARGEST_SHOWN
+                and time.monotonic() < deadline
+            ):
                 with contextlib.suppress(ReadError):  # It holds a function that has no name here.
                     written[name] = equation.written
-        is_short = len(written) == len(self.names) and sum(len(as_text(node)) for node in written.values()) < 400
+        is_short = (
+            len(written) == len(self.names) and sum(len(as_text(node)) for node in written.values()) < 400
+        )
         result = formula.result.name
         if is_short and self.names and not any(f"v_{name}" in self.names for name in self.names):
             self.variation = equation_of(formula.variation(*self.names)).written
         else:
             terms = (f"({name}/{result}*d{result}_d{name}*v_{name})^2" for name in self.names)
             self.variation = read_expression(f"sqrt({' + '.join(terms) or 0})")
-        shown, self.parts = (list(written.values()), {}) if is_short else _with_named_parts(list(written.values()))
-        self.derivatives: dict[str, Node | None] = {**dict.fromkeys(self.names), **dict(zip(written, shown, strict=True))}
+        shown, self.parts = (
+            (list(written.values()), {}) if is_short else _with_named_parts(list(written.values()))
+        )
+        self.derivatives: dict[str, Node | None] = {
+            **dict.fromkeys(self.names),
+            **dict(zip(written, shown, strict=True)),
+        }
 
 
 def _variable_json(variable: Variable) -> dict[str, Any]:
-    return {"meaning": variable.meaning, "unit": variable.unit, "valid": variable.valid, "default": variable.default}
+    return {
+        "meaning": variable.meaning,
+        "unit": variable.unit,
+        "valid": variable.valid,
+        "default": variable.default,
+    }
 
 
 def entry_json(formula: Formula) -> dict[str, Any]:
@@ -103,9 +132,15 @@ def entry_blocks(formula: Formula, *, latex: bool = False) -> list[Block]:
         [v.name, v.unit, v.rule, v.meaning + (f"; {v.default} by default" if v.default is not None else "")]
         for v in (formula.result, *formula.inputs)
     ]
-    range_notes = [*(f"It needs {rule}." for rule in equation.requires), *["It is empirical, so it holds only in these units."] * equation.empirical]
+    range_notes = [
+        *(f"It needs {rule}." for rule in equation.requires),
+        *["It is empirical, so it holds only in these units."] * equation.empirical,
+    ]
     derived = _Sensitivities(formula)
-    slope_symbols = {f"d{result}_d{name}": rf"\partial {equation.symbols[result]}/\partial {equation.symbols[name]}" for name in derived.names}
+    slope_symbols = {
+        f"d{result}_d{name}": rf"\partial {equation.symbols[result]}/\partial {equation.symbols[name]}"
+        for name in derived.names
+    }
     spread_symbols = {f"v_{name}": f"v_{{{symbol}}}" for name, symbol in equation.symbols.items()}
     write = LatexWriter(spread_symbols | equation.symbols | slope_symbols) if latex else as_text
 
@@ -114,18 +149,27 @@ def entry_blocks(formula: Formula, *, latex: bool = False) -> list[Block]:
 
     parts: list[Text] = [line(name, part) for name, part in equation.parts.items()]
     slopes: list[Text] = [
-        line(f"d{result}_d{name}", node) if node else f"d{result}_d{name} is too long to show; in Python it is {formula.name}.diff('{name}')"
+        line(f"d{result}_d{name}", node)
+        if node
+        else f"d{result}_d{name} is too long to show; in Python it is {formula.name}.diff('{name}')"
         for name, node in derived.derivatives.items()
     ]
     slopes += [line(name, node) for name, node in derived.parts.items()]
     sources = [formula.source, *(text for key, text in SOURCES.items() if key in formula.source)]
     return [
-        *section("Equation", [Paragraph(line(result, equation.written), introduces=bool(parts)), Bullets(parts)]),
-        *section("Symbols and valid range", [Grid([], rows, "lllw").without_empty_columns(), Bullets(range_notes)]),
+        *section(
+            "Equation", [Paragraph(line(result, equation.written), introduces=bool(parts)), Bullets(parts)]
+        ),
+        *section(
+            "Symbols and valid range", [Grid([], rows, "lllw").without_empty_columns(), Bullets(range_notes)]
+        ),
         *section("Notes", [Paragraph(formula.notes)] * bool(formula.notes)),
         *section("Source", [Bullets(sources)]),
         *section("Sensitivities", [Bullets(slopes)]),
-        *section("Variation coefficient, from those of independent inputs", [Paragraph(line(f"v_{result}", derived.variation))]),
+        *section(
+            "Variation coefficient, from those of independent inputs",
+            [Paragraph(line(f"v_{result}", derived.variation))],
+        ),
         *section("Example", _example(formula, derived.names)),
     ]
 
@@ -135,7 +179,15 @@ def _example(formula: Formula, varied: list[str]) -> list[Block]:
     value = formula(**values)
     slopes = {name: formula.diff(name)(**values) for name in varied}
     rows: list[list[Text]] = [
-        [name, Amount(str(x)), *((Amount(short(slopes[name], 5)), Amount(short(slopes[name] * float(x or 0) / value, 4))) if name in slopes else ("", ""))]
+        [
+            name,
+            Amount(str(x)),
+            *(
+                (Amount(short(slopes[name], 5)), Amount(short(slopes[name] * float(x or 0) / value, 4)))
+                if name in slopes
+                else ("", "")
+            ),
+        ]
         for name, x in values.items()
     ]
     caption = f"{formula.result.name} = {short(value)} {formula.result.unit}".strip()

@@ -67,7 +67,9 @@ def _all(sheet: Sheet, run: Run, outputs: Sequence[str], kinds: Sequence[str]) -
         if result.shape and (figure := _along_axis(calculation, result, run._outcome.doubted)):
             yield figure
     yield from _limit_amplitude(calculation, run)
-    if modes := [g.label(i) for g in calculation.content.givens.values() if g.is_mode for i in range(len(g.items))]:
+    if modes := [
+        g.label(i) for g in calculation.content.givens.values() if g.is_mode for i in range(len(g.items))
+    ]:
         yield _cyclograms(list(dict.fromkeys(modes)))
     for analysis in calculation.content.analyses:
         if isinstance(analysis, Fit):
@@ -101,7 +103,12 @@ def _budget(calculation: Calculation, result: Result) -> Figure:
         axes.invert_yaxis()
         axes.grid(False, axis="y")
 
-    return Figure(f"budget-{result.name}", f"What drives the uncertainty: {_words(result)}.", draw, 0.8 + 0.25 * len(shares))
+    return Figure(
+        f"budget-{result.name}",
+        f"What drives the uncertainty: {_words(result)}.",
+        draw,
+        0.8 + 0.25 * len(shares),
+    )
 
 
 def _histogram(calculation: Calculation, result: Result, linear: Result) -> Figure:
@@ -111,15 +118,32 @@ def _histogram(calculation: Calculation, result: Result, linear: Result) -> Figu
         x, cdf = x[np.isfinite(x)], cdf[np.isfinite(x)]
         low, high = np.interp([0.001, 0.995], cdf, x)
         edges = np.linspace(low, high if high > low else low + max(abs(low), 1) * 1e-6, 51)
-        axes.stairs(np.diff(np.interp(edges, x, cdf)) / np.diff(edges), edges, fill=True, alpha=0.45, label="Monte Carlo")
+        axes.stairs(
+            np.diff(np.interp(edges, x, cdf)) / np.diff(edges),
+            edges,
+            fill=True,
+            alpha=0.45,
+            label="Monte Carlo",
+        )
         if (u := linear.cells[0].u) and math.isfinite(u + float(linear)):
             points = np.linspace(edges[0], edges[-1], 300)
-            axes.plot(points, [NormalDist(float(linear), u).pdf(point) for point in points], "C1", label="first order")
+            axes.plot(
+                points,
+                [NormalDist(float(linear), u).pdf(point) for point in points],
+                "C1",
+                label="first order",
+            )
         unit = result._table.unit
-        axes.set(xlabel=_quantity(calculation, result.name), ylabel=with_unit("probability density", unit**-1))
+        axes.set(
+            xlabel=_quantity(calculation, result.name), ylabel=with_unit("probability density", unit**-1)
+        )
         axes.legend()
 
-    return Figure(f"histogram-{result.name}", f"Monte Carlo beside the first-order normal curve: {_words(result)}.", draw)
+    return Figure(
+        f"histogram-{result.name}",
+        f"Monte Carlo beside the first-order normal curve: {_words(result)}.",
+        draw,
+    )
 
 
 def _along_axis(calculation: Calculation, result: Result, doubted: Collection[str]) -> Figure | None:
@@ -128,7 +152,9 @@ def _along_axis(calculation: Calculation, result: Result, doubted: Collection[st
     along, others = axes_of[place], [axis for axis in axes_of if axis is not axes_of[place]]
     ends = [cell.interval or (float(cell.value),) * 2 for cell in result.cells]
     stacked = np.stack([np.asarray(result), *np.transpose(ends).reshape(2, *result.shape)])
-    values, lows, highs = np.moveaxis(np.where(np.isfinite(stacked), stacked, np.nan), place + 1, -1).reshape(3, -1, len(along))
+    values, lows, highs = np.moveaxis(np.where(np.isfinite(stacked), stacked, np.nan), place + 1, -1).reshape(
+        3, -1, len(along)
+    )
     if len(along) < 2 or len(values) > _MOST_CURVES or np.isnan(values).all():
         return None
     is_doubted = any(cell in doubted for cell in result._table.variables)
@@ -136,12 +162,21 @@ def _along_axis(calculation: Calculation, result: Result, doubted: Collection[st
 
     def draw(axes: Any) -> None:
         given = along.given
-        x = np.arange(len(along)) if given.labels else np.array([float(item.numeral.value) for item in given.items])
+        x = (
+            np.arange(len(along))
+            if given.labels
+            else np.array([float(item.numeral.value) for item in given.items])
+        )
         order = np.argsort(x)
         is_logarithmic = np.nanmin(values) > 0 and np.nanmax(values) > 200 * np.nanmin(values)
         floor = np.nanmin(values) / 30 if is_logarithmic else -np.inf
         for row, index in enumerate(np.ndindex(*map(len, others))):
-            words = [a.given.label(i).replace("_", " ") if a.given.labels else f"{a.given.name} = {a.given.label(i)} {a.given.unit}" for a, i in zip(others, index, strict=True)]
+            words = [
+                a.given.label(i).replace("_", " ")
+                if a.given.labels
+                else f"{a.given.name} = {a.given.label(i)} {a.given.unit}"
+                for a, i in zip(others, index, strict=True)
+            ]
             style = "o" if given.labels else "o-" if len(x) <= 25 else "-"
             (curve,) = axes.plot(x[order], values[row, order], style, label=as_text(", ".join(words)))
             band = np.maximum(lows[row, order], floor), highs[row, order]
@@ -150,30 +185,58 @@ def _along_axis(calculation: Calculation, result: Result, doubted: Collection[st
             elif has_band:
                 axes.fill_between(x[order], *band, color=curve.get_color(), alpha=0.15, linewidth=0)
         if given.labels:
-            axes.set_xticks(x[:30], [as_text(given.label(i).replace("_", " ")) for i in x[:30]], rotation=30 * (len(x) > 5))
+            axes.set_xticks(
+                x[:30],
+                [as_text(given.label(i).replace("_", " ")) for i in x[:30]],
+                rotation=30 * (len(x) > 5),
+            )
         elif len(x) <= 12:
             axes.set_xticks(x, [f"{value:g}" for value in x])
         xlabel = as_text(along.name) if given.labels else _quantity(calculation, given.name)
-        axes.set(xlabel=xlabel, ylabel=_quantity(calculation, result.name), yscale="log" if is_logarithmic else "linear")
+        axes.set(
+            xlabel=xlabel,
+            ylabel=_quantity(calculation, result.name),
+            yscale="log" if is_logarithmic else "linear",
+        )
         if others:
             axes.figure.legend(loc="outside right upper")
 
-    remarks = ", with its 95 % interval" * has_band + ". It has no band, since this method's uncertainty cannot be trusted here" * is_doubted + ". Unlimited values are left out" * bool(np.isnan(values).any())
+    remarks = (
+        ", with its 95 % interval" * has_band
+        + ". It has no band, since this method's uncertainty cannot be trusted here" * is_doubted
+        + ". Unlimited values are left out" * bool(np.isnan(values).any())
+    )
     return Figure(f"axis-{result.name}", f"Along {along.name}: {_words(result)}{remarks}.", draw)
 
 
 def _limit_amplitude(calculation: Calculation, run: Run) -> Iterator[Figure]:
     """For the first step that turns an endurance limit to another stress ratio."""
     for step in calculation.content.steps.values():
-        formula = FORMULAS.get(step.body.data[0]) if step.body.op == "call" and step.body.data[0] not in calculation.content.steps else None
-        if formula is None or formula.result.name != "sigma_R" or step.parameters is not None or run[step.name].shape:
+        formula = (
+            FORMULAS.get(step.body.data[0])
+            if step.body.op == "call" and step.body.data[0] not in calculation.content.steps
+            else None
+        )
+        if (
+            formula is None
+            or formula.result.name != "sigma_R"
+            or step.parameters is not None
+            or run[step.name].shape
+        ):
             continue
         writer, given, inputs = StepWriter(calculation, False, nominal_values(run)), arguments(step.body), {}
         try:
             for variable in formula.inputs:
-                stated = Written(given[variable.name], unit=read_unit(variable.unit) if calculation.has_units else None, inputs_in=step.inputs_in)
+                stated = Written(
+                    given[variable.name],
+                    unit=read_unit(variable.unit) if calculation.has_units else None,
+                    inputs_in=step.inputs_in,
+                )
                 inputs[variable.name] = writer.number(Lowering(calculation).step(stated, {}).node)
-            ratios = np.append(np.linspace(-1, 0.999 if "sigma_y" in inputs or "sigma_u" in inputs else 0.6, 200), inputs["R"])
+            ratios = np.append(
+                np.linspace(-1, 0.999 if "sigma_y" in inputs or "sigma_u" in inputs else 0.6, 200),
+                inputs["R"],
+            )
             peaks = formula(**inputs | {"R": ratios})
         except FatigueError:
             continue
@@ -185,8 +248,20 @@ def _diagram(title: str, ratios: Any, peaks: Any) -> Figure:
     def draw(axes: Any) -> None:
         means, amplitudes = (1 + ratios) * peaks / 2, (1 - ratios) * peaks / 2
         axes.plot(means[:-1], amplitudes[:-1], label="limit")
-        axes.plot([0, means[-1]], [0, amplitudes[-1]], "o--", markevery=[1], label=f"$R$ = {ratios[-1]:g}, peak {peaks[-1]:.4g} MPa", clip_on=False)
-        axes.set(xlabel=r"mean stress $\sigma_m$, MPa", ylabel=r"amplitude $\sigma_a$, MPa", xlim=(min(0, means[-1]), None), ylim=(0, None))
+        axes.plot(
+            [0, means[-1]],
+            [0, amplitudes[-1]],
+            "o--",
+            markevery=[1],
+            label=f"$R$ = {ratios[-1]:g}, peak {peaks[-1]:.4g} MPa",
+            clip_on=False,
+        )
+        axes.set(
+            xlabel=r"mean stress $\sigma_m$, MPa",
+            ylabel=r"amplitude $\sigma_a$, MPa",
+            xlim=(min(0, means[-1]), None),
+            ylim=(0, None),
+        )
         axes.legend()
 
     return Figure("limit-amplitude", f"The limit-amplitude diagram: {title}.", draw, 2.7)
@@ -197,7 +272,12 @@ def _cyclograms(modes: Sequence[str]) -> Figure:
         shares = (1 - np.cos(np.linspace(0, np.pi, 301))) / 2
         for mode in (mode for mode in TYPICAL_MODES if mode in modes):
             axes.plot(shares, mode_cyclogram(mode, shares), label=mode.replace("_", " "))
-        axes.set(xlabel=r"share of the cycles, $n/N_\Sigma$", ylabel=r"load over peak load, $\lambda$", xlim=(0, 1), ylim=(0, 1.02))
+        axes.set(
+            xlabel=r"share of the cycles, $n/N_\Sigma$",
+            ylabel=r"load over peak load, $\lambda$",
+            xlim=(0, 1),
+            ylim=(0, 1.02),
+        )
         axes.figure.legend(loc="outside right upper")
 
     return Figure("cyclograms", "The cyclograms of the load modes.", draw)

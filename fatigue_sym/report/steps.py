@@ -16,7 +16,16 @@ from fatigue_sym.formulas.formula import equation_of
 from fatigue_sym.numeric import arrays
 from fatigue_sym.numeric.display import short
 from fatigue_sym.numeric.program import Program
-from fatigue_sym.report.document import Amount, Block, Display, Inline, Math, Paragraph, capitalised, unit_math
+from fatigue_sym.report.document import (
+    Amount,
+    Block,
+    Display,
+    Inline,
+    Math,
+    Paragraph,
+    capitalised,
+    unit_math,
+)
 from fatigue_sym.report.layout import Equations, broken, displays, shortened
 from fatigue_sym.report.widths import LINE, math_width
 from fatigue_sym.sheet.calculation import Calculation
@@ -45,7 +54,11 @@ def arguments(call: Node) -> dict[str, Node]:
     """Those of a call to the catalogue by parameter, defaults included."""
     name, keywords = call.data
     inputs = FORMULAS[name].inputs
-    defaults = [(v.name, read_expression(f"{v.default} [{v.unit}]" if v.unit else str(v.default))) for v in inputs if v.default is not None]
+    defaults = [
+        (v.name, read_expression(f"{v.default} [{v.unit}]" if v.unit else str(v.default)))
+        for v in inputs
+        if v.default is not None
+    ]
     names = [variable.name for variable in inputs]
     return dict(zip(names, arrange(name, names, call.args, keywords, defaults), strict=True))
 
@@ -57,7 +70,11 @@ def _without_idle(node: Node, defaults: Mapping[Node, object]) -> Node:
         args = [arg for arg in args if defaults.get(arg) != 1] or [one]
     elif node.op == "add":
         terms = [arg.args[0] if arg.op == "neg" else arg for arg in args]
-        args = [a for a, t in zip(args, terms, strict=True) if 0 not in map(defaults.get, t.args if t.op == "mul" else [t])] or args
+        args = [
+            a
+            for a, t in zip(args, terms, strict=True)
+            if 0 not in map(defaults.get, t.args if t.op == "mul" else [t])
+        ] or args
     if (node.op in ("add", "mul") and len(args) == 1) or (node.op == "div" and args[1] is one):
         return args[0]
     return make(node.op, *args, data=node.data)
@@ -66,9 +83,13 @@ def _without_idle(node: Node, defaults: Mapping[Node, object]) -> Node:
 class StepWriter:
     """`values` has the nominal value of each cell, where the numbers are to be put in."""
 
-    def __init__(self, calculation: Calculation, decimal_comma: bool, values: Mapping[str, float] | None = None) -> None:
+    def __init__(
+        self, calculation: Calculation, decimal_comma: bool, values: Mapping[str, float] | None = None
+    ) -> None:
         self.calculation, self.values, self.equations = calculation, values, Equations()
-        self.write = LatexWriter(calculation.content.symbols, {}, decimal_comma, calculation.log_base, roomy=True)
+        self.write = LatexWriter(
+            calculation.content.symbols, {}, decimal_comma, calculation.log_base, roomy=True
+        )
         self.called: dict[str, Formula] = {}
         """The formulas of the catalogue that were left as calls, and so need their own equations."""
         self.cited = ""
@@ -89,25 +110,43 @@ class StepWriter:
             self.cited += formula.source
             equation = equation_of(formula)
             bulky = ("call",) if node is step.body else ("call", "if")
-            is_short = not equation.parts and all(item.op not in bulky for item in nodes.postorder([equation.written]))
+            is_short = not equation.parts and all(
+                item.op not in bulky for item in nodes.postorder([equation.written])
+            )
             if equation.empirical or any(v.unit and self._is_bare(given[v.name]) for v in formula.inputs):
                 # Its units are part of it, so they must be those of the whole step.
                 is_short &= node is step.body and not inputs_in and self._takes_names(formula, given, step)
                 if is_short:
-                    inputs_in = {given[v.name].data: read_unit(v.unit) for v in formula.inputs if v.unit and given[v.name].free}
+                    inputs_in = {
+                        given[v.name].data: read_unit(v.unit)
+                        for v in formula.inputs
+                        if v.unit and given[v.name].free
+                    }
             if is_short:
-                unset = {nodes.name(v.name): v.default for v in formula.inputs if given[v.name] not in call.args}
+                unset = {
+                    nodes.name(v.name): v.default for v in formula.inputs if given[v.name] not in call.args
+                }
                 new[node] = nodes.bind(_without_idle(equation.written, unset), given)
             else:
                 self.called[formula.name] = formula
         return Unfolded(new[step.body], inputs_in, list(dict.fromkeys(formulas)))
 
     def _is_bare(self, argument: Node) -> bool:
-        return self.calculation.has_units and argument.op == "literal" and not argument.data[1] and bool(argument.data[0].value)
+        return (
+            self.calculation.has_units
+            and argument.op == "literal"
+            and not argument.data[1]
+            and bool(argument.data[0].value)
+        )
 
     def _takes_names(self, formula: Formula, given: Mapping[str, Node], step: Step) -> bool:
-        is_in_own_unit = step.name in self.calculation.tables and self.calculation.tables[step.name].unit in (PLAIN, read_unit(formula.result.unit))
-        return is_in_own_unit and all(node.op == "name" or (node.op == "literal" and not node.data[1]) for node in given.values())
+        is_in_own_unit = step.name in self.calculation.tables and self.calculation.tables[step.name].unit in (
+            PLAIN,
+            read_unit(formula.result.unit),
+        )
+        return is_in_own_unit and all(
+            node.op == "name" or (node.op == "literal" and not node.data[1]) for node in given.values()
+        )
 
     def blocks(self, step: Step, result: Amount | None = None, *, introduced: bool = True) -> list[Block]:
         unfolded, write = self.unfolded(step), self.write
@@ -120,16 +159,26 @@ class StepWriter:
             tails = [*self._put_in(unfolded, room), f"= {result.latex(write.decimal_comma)}"]
             for tail in tails:
                 is_continued = not tail.startswith("=")
-                if not is_continued and math_width(f"{lines[-1].partition('&')[2]} {tail}") <= room and "&\\quad" not in lines[-1]:
+                if (
+                    not is_continued
+                    and math_width(f"{lines[-1].partition('&')[2]} {tail}") <= room
+                    and "&\\quad" not in lines[-1]
+                ):
                     lines[-1] += f" {tail}"
                 else:
                     lines.append(f"&{tail}")
-        where = [Paragraph("where", introduces=True), *parts] if parts else []
+        where: list[Block] = [Paragraph("where", introduces=True), *parts] if parts else []
         return [*(self._introduction(step, unfolded) if introduced else []), *displays(lines), *where]
 
     def _introduction(self, step: Step, unfolded: Unfolded) -> list[Block]:
-        sources = [step.about.source] if step.about.source else [formula.source for formula in unfolded.formulas[-1:]]
-        words: list[Inline] = [capitalised(step.about.note or next((f.title for f in unfolded.formulas[::-1]), ""))]
+        sources = (
+            [step.about.source]
+            if step.about.source
+            else [formula.source for formula in unfolded.formulas[-1:]]
+        )
+        words: list[Inline] = [
+            capitalised(step.about.note or next((f.title for f in unfolded.formulas[::-1]), ""))
+        ]
         words += [f" ({source})" if words[0] else f"From {source}" for source in sources]
         for index, (name, unit) in enumerate((unfolded.inputs_in or {}).items()):
             joint = ", " if index else ", with " if any(words) else "With "
@@ -139,8 +188,19 @@ class StepWriter:
     def _put_in(self, unfolded: Unfolded, room: float) -> list[str]:
         """The lines with numbers for names. Parts are worked out where the whole would be too wide."""
         body, content = unfolded.body, self.calculation.content
-        held = {arg.data for node in nodes.postorder([body]) if node.op in ("diff", "over_axis") for arg in node.args if arg.op == "name"}
-        if body.op == "name" or not body.free or held or any(self.calculation.tables[name].axes for name in body.free):
+        held = {
+            arg.data
+            for node in nodes.postorder([body])
+            if node.op in ("diff", "over_axis")
+            for arg in node.args
+            if arg.op == "name"
+        }
+        if (
+            body.op == "name"
+            or not body.free
+            or held
+            or any(self.calculation.tables[name].axes for name in body.free)
+        ):
             return []
         values = {}
         for name in body.free:
@@ -163,7 +223,9 @@ class StepWriter:
         with contextlib.suppress(FatigueError, OverflowError):
             measure = Lowering(self.calculation).step(Written(part, inputs_in=unfolded.inputs_in), {})
             if not math.isnan(value := self.number(measure.node)):
-                return Amount(short(value, _PUT_IN_DIGITS), measure.unit or PLAIN).latex(self.write.decimal_comma)
+                return Amount(short(value, _PUT_IN_DIGITS), measure.unit or PLAIN).latex(
+                    self.write.decimal_comma
+                )
         return None
 
     def number(self, lowered: Node) -> float:
@@ -175,8 +237,14 @@ class StepWriter:
         """The two sides of an identity, one above the other."""
         write = replace(self.write, symbols=symbols)
         bodies = [self.unfolded(Step("", side)).body for side in sides]
-        laid_out = [self.equations.lines(rf"\text{{{word}}}", body, write) for word, body in zip(("left", "right"), bodies, strict=True)]
-        return [*displays([line for own, _ in laid_out for line in own]), *(part for _, parts in laid_out for part in parts)]
+        laid_out = [
+            self.equations.lines(rf"\text{{{word}}}", body, write)
+            for word, body in zip(("left", "right"), bodies, strict=True)
+        ]
+        return [
+            *displays([line for own, _ in laid_out for line in own]),
+            *(part for _, parts in laid_out for part in parts),
+        ]
 
     def definitions(self) -> list[Block]:
         """The equations of the formulas that were left as calls, and of those that they call."""
@@ -186,26 +254,55 @@ class StepWriter:
             equation = equation_of(formula)
             self.cited += formula.source
             write = LatexWriter(equation.symbols, {}, self.write.decimal_comma, roomy=True)
-            units = [(write.symbol(v.name), v) for v in (*formula.inputs, formula.result) if v.unit and equation.empirical]
+            units = [
+                (write.symbol(v.name), v)
+                for v in (*formula.inputs, formula.result)
+                if v.unit and equation.empirical
+            ]
             words: list[Inline] = [f"{formula.title} ({formula.source})"]
             for index, (symbol, variable) in enumerate(units):
-                words += [", " if index else ", with ", Math(symbol, variable.name), " in ", unit_math(read_unit(variable.unit))]
+                words += [
+                    ", " if index else ", with ",
+                    Math(symbol, variable.name),
+                    " in ",
+                    unit_math(read_unit(variable.unit)),
+                ]
             defaults = [v for v in formula.inputs if v.default is not None]
             for index, variable in enumerate(defaults):
-                words += [", " if index else "; by default ", Math(write.symbol(variable.name), variable.name), " = ", Amount(str(variable.default), read_unit(variable.unit))]
-            signature = write(make("call", *(nodes.name(v.name) for v in formula.inputs), data=(formula.name, ())))
+                words += [
+                    ", " if index else "; by default ",
+                    Math(write.symbol(variable.name), variable.name),
+                    " = ",
+                    Amount(str(variable.default), read_unit(variable.unit)),
+                ]
+            signature = write(
+                make("call", *(nodes.name(v.name) for v in formula.inputs), data=(formula.name, ()))
+            )
             is_long = math_width(signature) > 9
             if is_long:
                 words += [". Written ", Math(signature, formula.name), ", it is"]
             blocks += [Paragraph((*words, ":"), introduces=True)]
-            blocks += self.equations.displays(write.symbol(formula.result.name) if is_long else signature, equation.written, write)
+            blocks += self.equations.displays(
+                write.symbol(formula.result.name) if is_long else signature, equation.written, write
+            )
             blocks += self._parts(equation.parts.items(), write)
-            calls = (node.data[0] for node in nodes.postorder([equation.written, *equation.parts.values()]) if node.op == "call")
-            queue += [FORMULAS[name] for name in dict.fromkeys(calls) if name in FORMULAS and FORMULAS[name] not in queue]
+            calls = (
+                node.data[0]
+                for node in nodes.postorder([equation.written, *equation.parts.values()])
+                if node.op == "call"
+            )
+            queue += [
+                FORMULAS[name]
+                for name in dict.fromkeys(calls)
+                if name in FORMULAS and FORMULAS[name] not in queue
+            ]
         return blocks
 
     def _parts(self, parts: Iterable[tuple[str, Node]], write: LatexWriter) -> list[Block]:
-        laid_out = [self.equations.lines(write.symbols.get(name) or default_symbol(name), node, write) for name, node in parts]
+        laid_out = [
+            self.equations.lines(write.symbols.get(name) or default_symbol(name), node, write)
+            for name, node in parts
+        ]
         lines = [line for own, _ in laid_out for line in own]
         more: list[Display] = [display for _, extra in laid_out for display in extra]
         return [Paragraph("where", introduces=True), *displays(lines), *more] if lines else []

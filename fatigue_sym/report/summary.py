@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from fatigue_sym.report.document import Block, Math
 from fatigue_sym.report.tables import RunTables
+from fatigue_sym.report.widths import math_width
 from fatigue_sym.sheet.toml_text import tables as toml_tables
 from fatigue_sym.symbolic.latex_writer import LatexWriter
-from fatigue_sym.report.widths import math_width
 
 
 def answers(tables: RunTables, names: Sequence[str], *, with_budgets: bool) -> list[Block]:
@@ -34,7 +34,9 @@ def limits(tables: RunTables, decimal_comma: bool = False) -> list[Block]:
     content = tables.calculation.content
     write = LatexWriter(content.symbols, {}, decimal_comma, content.log_base)
     blocks: list[Block] = []
-    for (name, condition), stated in zip(content.limits.items(), toml_tables(content.document, "limit"), strict=True):
+    for (name, condition), stated in zip(
+        content.limits.items(), toml_tables(content.document, "limit"), strict=True
+    ):
         latex = write(condition)
         shown = Math(latex, stated["holds"]) if math_width(latex) < 22 else stated["holds"]
         blocks += tables.limit(tables.run.limits[name], shown)

@@ -7,7 +7,18 @@ import math
 from collections.abc import Sequence
 
 from fatigue_sym.numeric.display import interval_text, percent, short, with_uncertainty
-from fatigue_sym.report.document import Amount, Block, Bullets, Grid, Inline, Math, Paragraph, Text, plain, sentence, unit_math
+from fatigue_sym.report.document import (
+    Amount,
+    Block,
+    Bullets,
+    Grid,
+    Inline,
+    Math,
+    Paragraph,
+    Text,
+    plain,
+    unit_math,
+)
 from fatigue_sym.report.widths import COLUMN_GAP, TABLE, text_width
 from fatigue_sym.sheet.calculation import Axis, Calculation, Table
 from fatigue_sym.sheet.entries import Given
@@ -34,6 +45,10 @@ def label(axis: Axis, index: int, *, with_unit: bool = False) -> Inline:
     return Amount(_typed(given, index), given.unit) if with_unit else Amount(_typed(given, index))
 
 
+def _joined(parts: Sequence[Inline], joint: str) -> tuple[Inline, ...]:
+    return tuple(itertools.chain.from_iterable((joint, part) for part in parts))[1:]
+
+
 def _typed(given: Given, index: int) -> str:
     numeral = given.items[index].numeral
     return numeral.text if len(numeral.text) <= 12 else short(numeral.value, 8)
@@ -51,10 +66,15 @@ def givens_grid(calculation: Calculation) -> Grid:
     rows: list[list[Text]] = []
     for given in calculation.content.givens.values():
         count = len(given.items)
-        shown: list[Inline] = [given.label(i).replace("_", " ") if given.is_mode else Amount(_given_value(given, i)) for i in range(min(count, 6))]
-        value = (*itertools.chain(*((item, "; ") for item in shown)),)[:-1] + ((f"; … ({count} values)",) if count > 6 else ())
+        shown: list[Inline] = [
+            given.label(i).replace("_", " ") if given.is_mode else Amount(_given_value(given, i))
+            for i in range(min(count, 6))
+        ]
+        value = _joined([*shown, *[f"… ({count} values)"] * (count > 6)], "; ")
         law = given.distribution if given.u(0) and given.distribution not in ("normal", "readings") else ""
-        freedom = f"{short(given.dof, 3)} degrees of freedom" if given.u(0) and math.isfinite(given.dof) else ""
+        freedom = (
+            f"{short(given.dof, 3)} degrees of freedom" if given.u(0) and math.isfinite(given.dof) else ""
+        )
         changed = "changed from the sheet" if given.name in calculation.content.changed else ""
         note = "; ".join(filter(None, (given.about.note, given.about.source, law, freedom, changed)))
         rows.append([symbol(calculation, given.name), value, unit_math(given.unit), note])
@@ -63,23 +83,43 @@ def givens_grid(calculation: Calculation) -> Grid:
 
 def correlations(calculation: Calculation) -> list[Block]:
     items: list[Text] = [
-        ("Correlation of ", symbol(calculation, a), " and ", symbol(calculation, b), ": ", Amount(short(r, 6)))
+        (
+            "Correlation of ",
+            symbol(calculation, a),
+            " and ",
+            symbol(calculation, b),
+            ": ",
+            Amount(short(r, 6)),
+        )
         for (a, b), r in calculation.content.correlations.items()
     ]
     return [Bullets(items)] if items else []
 
 
-def over_axes(calculation: Calculation, table: Table, cells: Sequence[Inline], caption: Text, width: float = TABLE) -> list[Block]:
+def over_axes(
+    calculation: Calculation, table: Table, cells: Sequence[Inline], caption: Text, width: float = TABLE
+) -> list[Block]:
     """The last axis runs across where it fits. A long table keeps its first rows, and says so."""
     *down, across = table.axes
     heads = [label(across, index, with_unit=True) for index in range(len(across))]
-    widest = [max(map(text_width, [head, *cells[index :: len(across)][:MOST_ROWS]])) + COLUMN_GAP for index, head in enumerate(heads[:40])]
-    labels = sum(max(text_width(label(axis, i)) for i in range(min(len(axis), MOST_ROWS))) + 2 for axis in down)
+    widest = [
+        max(map(text_width, [head, *cells[index :: len(across)][:MOST_ROWS]])) + COLUMN_GAP
+        for index, head in enumerate(heads[:40])
+    ]
+    labels = sum(
+        max(text_width(label(axis, i)) for i in range(min(len(axis), MOST_ROWS))) + 2 for axis in down
+    )
     if not down or sum(widest) + labels > width:
-        down, heads = list(table.axes), [symbol(calculation, table.name) if table.name in calculation.content.symbols else ""]
+        down, heads = (
+            list(table.axes),
+            [symbol(calculation, table.name) if table.name in calculation.content.symbols else ""],
+        )
     places = itertools.islice(itertools.product(*(range(len(axis)) for axis in down)), MOST_ROWS)
     rows: list[list[Text]] = [
-        [*(label(axis, i) for axis, i in zip(down, place, strict=True)), *cells[row * len(heads) : (row + 1) * len(heads)]]
+        [
+            *(label(axis, i) for axis, i in zip(down, place, strict=True)),
+            *cells[row * len(heads) : (row + 1) * len(heads)],
+        ]
         for row, place in enumerate(places)
     ]
     header: list[Text] = [axis_title(calculation, axis) for axis in down]
@@ -92,7 +132,9 @@ def over_axes(calculation: Calculation, table: Table, cells: Sequence[Inline], c
 
 
 def cut_short(count: int) -> list[Block]:
-    return [Paragraph(f"These are the first {MOST_ROWS} of {count} rows; the JSON output has all.")] * (count > MOST_ROWS)
+    return [Paragraph(f"These are the first {MOST_ROWS} of {count} rows; the JSON output has all.")] * (
+        count > MOST_ROWS
+    )
 
 
 def axis_title(calculation: Calculation, axis: Axis) -> Text:
@@ -119,13 +161,20 @@ class RunTables:
     def title(self, name: str, what: str = "") -> tuple[Inline, ...]:
         table = self.calculation.tables[name]
         unit = (", ", unit_math(table.unit)) if table.unit else ()
-        return (symbol(self.calculation, name), *unit, *((f": {note}",) if (note := what or table.about.note) else ()))
+        return (
+            symbol(self.calculation, name),
+            *unit,
+            *((f": {note}",) if (note := what or table.about.note) else ()),
+        )
 
     def values(self, name: str) -> list[Block]:
         """The table of a result over axes."""
         result = self.run[name]
         doubted = [cell in self.run._outcome.doubted for cell in result._table.variables]
-        cells = [Amount(self.text(cell) + "*" * (is_doubted and not all(doubted))) for cell, is_doubted in zip(result.cells, doubted, strict=True)]
+        cells = [
+            Amount(self.text(cell) + "*" * (is_doubted and not all(doubted)))
+            for cell, is_doubted in zip(result.cells, doubted, strict=True)
+        ]
         blocks = over_axes(self.calculation, result._table, cells, self.title(name))
         which = "These uncertainties" if all(doubted) else "* This uncertainty"
         return blocks + [Paragraph(f"{which} cannot be trusted; see the warnings.")] * any(doubted)
@@ -135,7 +184,10 @@ class RunTables:
         results = [self.run[name] for name in names]
         axis = results[0]._table.axes[0]
         count = min(len(axis), MOST_ROWS)
-        first: list[Text] = [axis_title(self.calculation, axis), *(label(axis, index) for index in range(count))]
+        first: list[Text] = [
+            axis_title(self.calculation, axis),
+            *(label(axis, index) for index in range(count)),
+        ]
         groups: list[list[list[Text]]] = []
         for result in results:
             head = self.title(result.name)[: 3 if result.unit else 1]
@@ -145,7 +197,11 @@ class RunTables:
             groups[-1].append(column)
         tables = [list(zip(*group, strict=True)) for group in groups]
         start = "l" if axis.given.labels else "r"
-        notes: list[Text] = [(symbol(self.calculation, r.name), f": {r._table.about.note}") for r in results if r._table.about.note]
+        notes: list[Text] = [
+            (symbol(self.calculation, r.name), f": {r._table.about.note}")
+            for r in results
+            if r._table.about.note
+        ]
         grids: list[Block] = [Grid(rows[0], rows[1:], start + "r" * (len(rows[0]) - 1)) for rows in tables]
         return [*grids, *([Bullets(notes)] if notes else []), *cut_short(len(axis))]
 
@@ -154,17 +210,34 @@ class RunTables:
         if result.shape:
             return [*self.values(name), *self._spread_over_axes(result)]
         about, cell, unit = result._table.about, result.cells[0], result._table.unit
-        stated = (symbol(self.calculation, name), " = ", self.amount(result), f"  ({about.note})" if about.note else "")
+        stated = (
+            symbol(self.calculation, name),
+            " = ",
+            self.amount(result),
+            f"  ({about.note})" if about.note else "",
+        )
         facts: list[Text] = []
         if cell.u and cell.mean is not None:
             facts.append(("mean: ", Amount(with_uncertainty(cell.mean, cell.u), unit)))
         if cell.u and cell.interval and name not in self.run._outcome.doubted:
-            factor = f" (k = {cell.coverage_factor:.2f}, {short(cell.dof, 3)} degrees of freedom)" if cell.dof and cell.coverage_factor and math.isfinite(cell.dof) else ""
+            factor = (
+                f" (k = {cell.coverage_factor:.2f}, {short(cell.dof, 3)} degrees of freedom)"
+                if cell.dof and cell.coverage_factor and math.isfinite(cell.dof)
+                else ""
+            )
             facts.append(("95 % interval: ", Amount(interval_text(cell.interval, cell.u), unit), factor))
         if cell.u and cell.shortest:
             facts.append(("shortest 95 % interval: ", Amount(interval_text(cell.shortest, cell.u), unit)))
         if cell.u and cell.mean_error is not None and cell.u_error is not None:
-            facts.append(("sampling error: ", Amount(short(cell.mean_error, 2), unit), " in the mean, ", Amount(short(cell.u_error, 2), unit), " in u"))
+            facts.append(
+                (
+                    "sampling error: ",
+                    Amount(short(cell.mean_error, 2), unit),
+                    " in the mean, ",
+                    Amount(short(cell.u_error, 2), unit),
+                    " in u",
+                )
+            )
         if name in self.run._outcome.doubted:
             facts.append("its uncertainty cannot be trusted; see the warnings")
         facts += self._beside(result)
@@ -178,8 +251,16 @@ class RunTables:
         words: list[Inline] = [f"{what}: ", Amount(other.numeral.text, table.unit)]
         gap = float(cell.value) - float(other.numeral.value)
         if gap and math.isfinite(gap) and other.numeral.value:
-            words += ["; the result is ", Amount(percent(abs(gap / float(other.numeral.value)))), " above it" if gap > 0 else " below it"]
-            words += [", or ", Amount(short(abs(gap) / cell.u, 2)), " u"] if cell.u and math.isfinite(cell.u) else []
+            words += [
+                "; the result is ",
+                Amount(percent(abs(gap / float(other.numeral.value)))),
+                " above it" if gap > 0 else " below it",
+            ]
+            words += (
+                [", or ", Amount(short(abs(gap) / cell.u, 2)), " u"]
+                if cell.u and math.isfinite(cell.u)
+                else []
+            )
         return [tuple(words)]
 
     def _spread_over_axes(self, result: Result) -> list[Block]:
@@ -189,7 +270,9 @@ class RunTables:
             blocks += over_axes(self.calculation, result._table, means, self.title(result.name, "mean"))
         if any(cell.shortest and cell.shortest[0] < cell.shortest[1] for cell in result.cells):
             ends = [Amount(interval_text(c.interval, c.u) if c.interval else "—") for c in result.cells]
-            blocks += over_axes(self.calculation, result._table, ends, self.title(result.name, "95 % interval"))
+            blocks += over_axes(
+                self.calculation, result._table, ends, self.title(result.name, "95 % interval")
+            )
         return blocks
 
     def budget(self, name: str) -> list[Block]:
@@ -204,35 +287,77 @@ class RunTables:
         if result.shape:
             for key, (low, high) in share_ranges(result).items():
                 rows.append([symbol(self.calculation, key), Amount(percent(low)), Amount(percent(high))])
-            return [Grid(["input", "least share", "greatest share"], rows[:_BUDGET_ROWS], "lrr", ("Budget of ", own, ", over its cells"))]
+            return [
+                Grid(
+                    ["input", "least share", "greatest share"],
+                    rows[:_BUDGET_ROWS],
+                    "lrr",
+                    ("Budget of ", own, ", over its cells"),
+                )
+            ]
         cell = result.cells[0]
         lines = sorted((cell.budget or {}).items(), key=lambda line: -(line[1].share or 0))
         for key, line in lines[:_BUDGET_ROWS]:
             given = self.calculation.content.givens[key.partition("[")[0]]
             value = _given_value(given, int(key.partition("[")[2][:-1] or 0))
-            slopes = (Amount("—" if x is None or math.isnan(x) else short(x, 4)) for x in (line.sensitivity, line.elasticity))
-            rows.append([symbol(self.calculation, key), Amount(value), unit_math(given.unit), *slopes, Amount(percent(line.share))])
+            slopes = (
+                Amount("—" if x is None or math.isnan(x) else short(x, 4))
+                for x in (line.sensitivity, line.elasticity)
+            )
+            rows.append(
+                [
+                    symbol(self.calculation, key),
+                    Amount(value),
+                    unit_math(given.unit),
+                    *slopes,
+                    Amount(percent(line.share)),
+                ]
+            )
         if rest := lines[_BUDGET_ROWS:]:
-            rows.append([f"{len(rest)} others", "", "", "", "", Amount(percent(sum(line.share or 0 for _, line in rest)))])
+            rows.append(
+                [
+                    f"{len(rest)} others",
+                    "",
+                    "",
+                    "",
+                    "",
+                    Amount(percent(sum(line.share or 0 for _, line in rest))),
+                ]
+            )
         if cell.correlation_shares:
-            rows.append(["correlations", "", "", "", "", Amount(percent(sum(cell.correlation_shares.values())))])
+            rows.append(
+                ["correlations", "", "", "", "", Amount(percent(sum(cell.correlation_shares.values())))]
+            )
         header = ["input", "value", "", "sensitivity", "elasticity", "share"]
         joint: list[Text] = [
             (symbol(self.calculation, key), " together, with their correlation: ", Amount(percent(share)))
             for key, (share, _) in share_ranges(result).items()
             if ", " in key
         ]
-        return [Grid(header, rows, "lrlrrr", ("Budget of ", own)).without_empty_columns(), *([Bullets(joint)] if joint else [])]
+        return [
+            Grid(header, rows, "lrlrrr", ("Budget of ", own)).without_empty_columns(),
+            *([Bullets(joint)] if joint else []),
+        ]
 
     def _sobol(self, result: Result, own: Math) -> Grid:
         rows: list[list[Text]] = []
         if result.shape:
             for key, (low, high) in share_ranges(result).items():
                 rows.append([symbol(self.calculation, key), Amount(f"{low:.3f}"), Amount(f"{high:.3f}")])
-            return Grid(["input", "least", "greatest"], rows, "lrr", ("Total Sobol indices of ", own, ", over its cells"))
+            return Grid(
+                ["input", "least", "greatest"],
+                rows,
+                "lrr",
+                ("Total Sobol indices of ", own, ", over its cells"),
+            )
         for key, index in sorted((result.cells[0].sobol or {}).items(), key=lambda line: -line[1].total):
             pairs = ((index.first, index.first_error), (index.total, index.total_error))
-            rows.append([symbol(self.calculation, key), *(Amount(with_uncertainty(value, max(error, 1e-4))) for value, error in pairs)])
+            rows.append(
+                [
+                    symbol(self.calculation, key),
+                    *(Amount(with_uncertainty(value, max(error, 1e-4))) for value, error in pairs),
+                ]
+            )
         return Grid(["input", "first", "total"], rows, "lrr", ("Sobol indices of ", own))
 
     def limit(self, limit: LimitResult, condition: Inline) -> list[Block]:
@@ -245,17 +370,31 @@ class RunTables:
                     *(label(axis, i) for axis, i in zip(table.axes, index, strict=True)),
                     Amount("—" if cell.beta is None else short(cell.beta, 3)),
                     Amount("—" if cell.probability is None else short(cell.probability, 3)),
-                    Amount(with_uncertainty(cell.sampled_probability or 0.0, cell.sampled_error)) if is_sampled else "",
+                    Amount(with_uncertainty(cell.sampled_probability or 0.0, cell.sampled_error))
+                    if is_sampled
+                    else "",
                 ]
             )
-        header: list[Text] = [*(axis_title(self.calculation, axis) for axis in table.axes), Math(r"\beta", "beta"), "probability of failure", "by sampling"]
+        header: list[Text] = [
+            *(axis_title(self.calculation, axis) for axis in table.axes),
+            Math(r"\beta", "beta"),
+            "probability of failure",
+            "by sampling",
+        ]
         caption: Text = ("Limit ", f"{limit.name}: " if limit.name != plain(condition) else "", condition)
-        return [Grid(header, rows, "r" * len(header), caption).without_empty_columns(), *cut_short(len(limit.cells))]
+        return [
+            Grid(header, rows, "r" * len(header), caption).without_empty_columns(),
+            *cut_short(len(limit.cells)),
+        ]
 
     def method(self) -> str:
         settings = self.run.settings
         points = "scrambled Sobol points" if settings.sampler == "sobol" else "random samples"
-        how = f"{settings.method}, {settings.samples} {points}, seed {settings.seed}" if settings.samples else settings.method
+        how = (
+            f"{settings.method}, {settings.samples} {points}, seed {settings.seed}"
+            if settings.samples
+            else settings.method
+        )
         return f"± is one standard uncertainty u ({how})."
 
     def caveats(self) -> list[Block]:
@@ -266,12 +405,15 @@ class RunTables:
         if not uncertain:
             words = "No given has an uncertainty." + " The results leave out:" * bool(left_out)
             return [Paragraph(words, introduces=bool(left_out)), *([Bullets(left_out)] if left_out else [])]
-        named = (*itertools.chain(*((symbol(self.calculation, name), ", ") for name in uncertain[:12])),)[:-1]
+        named = _joined([symbol(self.calculation, name) for name in uncertain[:12]], ", ")
         more = f" and {len(uncertain) - 12} more" if len(uncertain) > 12 else ""
         if len(uncertain) < len(givens):
             left_out.append("any error in the other givens")
         ending = ". It leaves out:" if left_out else ", and leaves out any error of the formulas."
-        return [Paragraph((f"{self.method()} It covers ", *named, more, ending), introduces=bool(left_out)), *([Bullets(left_out)] if left_out else [])]
+        return [
+            Paragraph((f"{self.method()} It covers ", *named, more, ending), introduces=bool(left_out)),
+            *([Bullets(left_out)] if left_out else []),
+        ]
 
 
 def share_ranges(result: Result) -> dict[str, tuple[float, float]]:
@@ -285,7 +427,11 @@ def share_ranges(result: Result) -> dict[str, tuple[float, float]]:
         groups |= dict.fromkeys(members, members)
     per_cell: list[dict[str, float]] = []
     for cell in result.cells:
-        shares = {key: index.total for key, index in cell.sobol.items()} if cell.sobol else {key: line.share or 0.0 for key, line in (cell.budget or {}).items()}
+        shares = (
+            {key: index.total for key, index in cell.sobol.items()}
+            if cell.sobol
+            else {key: line.share or 0.0 for key, line in (cell.budget or {}).items()}
+        )
         if cell.u and shares:
             per_cell.append({})
             for key, share in (shares | (cell.correlation_shares or {})).items():
@@ -293,5 +439,7 @@ def share_ranges(result: Result) -> dict[str, tuple[float, float]]:
                 name = ", ".join(groups.get(first, [first]))
                 per_cell[-1][name] = per_cell[-1].get(name, 0.0) + share
     names = dict.fromkeys(name for shares in per_cell for name in shares)
-    ranges = {name: (min(values := [shares.get(name, 0.0) for shares in per_cell]), max(values)) for name in names}
+    ranges = {
+        name: (min(values := [shares.get(name, 0.0) for shares in per_cell]), max(values)) for name in names
+    }
     return dict(sorted(ranges.items(), key=lambda item: -item[1][1]))

@@ -23,12 +23,16 @@ _SPECIAL = {
     "*": "{*}",
     "\u00a0": "~",
 }
-_WORDS = "– -- — --- ‘ ` ’ ' “ `` ” '' „ ,, … \\dots{} « \\guillemotleft{} » \\guillemotright{} § \\S{} № No. ß \\ss{} ø \\o{} Ø \\O{}"
-_MORE_WORDS = "ł \\l{} Ł \\L{} æ \\ae{} Æ \\AE{} œ \\oe{} € \\texteuro{} £ \\pounds{} © \\copyright{} ‰ \\textperthousand{} • \\textbullet{} ı \\i{}"
-_SIGNS = (
-    r"− - ± \pm × \times · \cdot ≈ \approx ≤ \le ≥ \ge ≠ \ne ∞ \infty → \to ← \leftarrow ° {}^\circ µ \mu ∂ \partial "
-    r"√ \surd ∫ \int ∑ \sum ′ ' ÷ \div ∆ \Delta ς \varsigma ⌀ \oslash ∈ \in ∼ \sim ⋅ \cdot"
-)
+# Each character, and then its LaTeX.
+_WORDS = r"""
+– --  — ---  ‘ `  ’ '  “ ``  ” ''  „ ,,  … \dots{}  « \guillemotleft{}  » \guillemotright{}  § \S{}  № No.
+ß \ss{}  ø \o{}  Ø \O{}  ł \l{}  Ł \L{}  æ \ae{}  Æ \AE{}  œ \oe{}  ı \i{}  € \texteuro{}  £ \pounds{}
+© \copyright{}  ‰ \textperthousand{}  • \textbullet{}
+"""
+_SIGNS = r"""
+− -  ± \pm  × \times  · \cdot  ⋅ \cdot  ÷ \div  ≈ \approx  ∼ \sim  ≤ \le  ≥ \ge  ≠ \ne  ∞ \infty  → \to
+← \leftarrow  ° {}^\circ  µ \mu  ∂ \partial  √ \surd  ∫ \int  ∑ \sum  ′ '  ∆ \Delta  ς \varsigma  ⌀ \oslash
+"""
 
 
 def _pairs(text: str) -> dict[str, str]:
@@ -37,8 +41,14 @@ def _pairs(text: str) -> dict[str, str]:
 
 
 _MATH = _pairs(_SIGNS) | {letter: f"\\{name}" for letter, name in GREEK.items()}
-_TABLE = _SPECIAL | _pairs(f"{_WORDS} {_MORE_WORDS}") | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", "`'^~=u.\"rHvck", strict=True))
+_TABLE = _SPECIAL | _pairs(_WORDS) | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328",
+        "`'^~=u.\"rHvck",
+        strict=True,
+    )
+)
 _CYRILLIC_RUN = re.compile(r"[А-яЁёЄєІіЇїҐґЎў]+")
 
 
@@ -46,7 +56,7 @@ def _letter(cluster: str) -> str:
     """One character with its combining marks."""
     if cluster in _TABLE or cluster.isascii():
         return _TABLE.get(cluster, cluster)
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     if base in _MATH:
         sign = rf"\bar{{{_MATH[base]}}}" if {"\u0304", "\u0305"} & set(marks) else _MATH[base]
         return rf"\ensuremath{{{{{sign}}}}}"
@@ -63,16 +73,31 @@ def _letter(cluster: str) -> str:
 
 def _foreign(text: str) -> str:
     parts = re.findall(rf"{_CYRILLIC_RUN.pattern}|.[\u0300-\u036f]*", text, re.DOTALL)
-    return "".join(rf"{{{CYRILLIC}\selectfont {part}}}" if _CYRILLIC_RUN.fullmatch(part) else _letter(part) for part in parts)
+    return "".join(
+        rf"{{{CYRILLIC}\selectfont {part}}}" if _CYRILLIC_RUN.fullmatch(part) else _letter(part)
+        for part in parts
+    )
 
 
 def escaped(text: str) -> str:
-    """A character that pdfLaTeX has no glyph for is written as its code, [U+4E2D]. Very long words may break."""
+    """A character that pdfLaTeX has no glyph for is written as its code, [U+4E2D].
+
+    Very long words may break.
+    """
     text = re.sub(r"[^\S\u00a0]+|[\x00-\x1f\x7f]", " ", unicodedata.normalize("NFC", text))
     words = []
     for word in text.split(" "):
-        pieces = re.findall(r".{1,8}?(?:[_/.:=,-]|$)|.{8}", word) if len(word) > 14 and not word.isalpha() or len(word) > 18 else [word]
-        words.append(r"\allowbreak{}".join(_foreign(piece).replace("--", "-{}-") if piece.isascii() else _foreign(piece) for piece in pieces))
+        pieces = (
+            re.findall(r".{1,8}?(?:[_/.:=,-]|$)|.{8}", word)
+            if (len(word) > 14 and not word.isalpha()) or len(word) > 18
+            else [word]
+        )
+        words.append(
+            r"\allowbreak{}".join(
+                _foreign(piece).replace("--", "-{}-") if piece.isascii() else _foreign(piece)
+                for piece in pieces
+            )
+        )
     return " ".join(words)
 
 

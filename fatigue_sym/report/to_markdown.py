@@ -4,7 +4,21 @@ from __future__ import annotations
 
 import re
 
-from fatigue_sym.report.document import Amount, Block, Bullets, Display, Document, Figure, Grid, Heading, Math, Paragraph, Text, inlines, unit_math
+from fatigue_sym.report.document import (
+    Amount,
+    Block,
+    Bullets,
+    Display,
+    Document,
+    Figure,
+    Grid,
+    Heading,
+    Math,
+    Paragraph,
+    Text,
+    inlines,
+    unit_math,
+)
 
 _MARKUP = re.compile(r"[\\`*\[\]|$#~^@{}]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -16,7 +30,9 @@ def _escaped(text: str) -> str:
 
 def _formula(latex: str) -> str:
     """With nothing in it that Markdown or HTML could take for their own."""
-    return latex.replace("<", r"\lt ").replace(">", r"\gt ").replace("|", r"\vert ").replace("](", "] (").strip()
+    return (
+        latex.replace("<", r"\lt ").replace(">", r"\gt ").replace("|", r"\vert ").replace("](", "] (").strip()
+    )
 
 
 def markdown_text(text: Text, decimal_comma: bool = False) -> str:
@@ -34,7 +50,9 @@ def _starting_a_line(text: str) -> str:
     return re.sub(r"^(\d*)([-+=:.)])(?=\s|$|[-=])", r"\1\\\2", text.strip())
 
 
-def markdown_blocks(blocks: list[Block], decimal_comma: bool = False, folder: str = "", level: int = 1) -> str:
+def markdown_blocks(
+    blocks: list[Block], decimal_comma: bool = False, folder: str = "", level: int = 1
+) -> str:
     """`level` is that of the heading above the blocks."""
     parts, equations = [], 0
     for block in blocks:
@@ -45,11 +63,20 @@ def markdown_blocks(blocks: list[Block], decimal_comma: bool = False, folder: st
                 lead = f"**{_escaped(block.lead).strip()}** " if block.lead else ""
                 parts.append(_starting_a_line(lead + markdown_text(block.text, decimal_comma)))
             case Bullets():
-                parts.append("\n".join(f"- {_starting_a_line(markdown_text(item, decimal_comma))}" for item in block.items))
+                parts.append(
+                    "\n".join(
+                        f"- {_starting_a_line(markdown_text(item, decimal_comma))}" for item in block.items
+                    )
+                )
             case Grid():
-                header, *rows = ([markdown_text(cell, decimal_comma) for cell in row] for row in (block.header, *block.rows))
+                header, *rows = (
+                    [markdown_text(cell, decimal_comma) for cell in row]
+                    for row in (block.header, *block.rows)
+                )
                 rule = ["--:" if kind == "r" else "---" for kind in block.align]
-                parts += [_starting_a_line(markdown_text(block.caption, decimal_comma))] if block.caption else []
+                parts += (
+                    [_starting_a_line(markdown_text(block.caption, decimal_comma))] if block.caption else []
+                )
                 parts.append("\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows)))
             case Display():
                 equations += 1
@@ -61,4 +88,6 @@ def markdown_blocks(blocks: list[Block], decimal_comma: bool = False, folder: st
 
 
 def as_markdown(document: Document, folder: str) -> str:
-    return f"# {_escaped(document.title)}\n\n" * bool(document.title) + markdown_blocks(document.blocks, document.decimal_comma, folder)
+    return f"# {_escaped(document.title)}\n\n" * bool(document.title) + markdown_blocks(
+        document.blocks, document.decimal_comma, folder
+    )

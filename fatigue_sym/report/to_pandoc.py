@@ -1,4 +1,7 @@
-"""A document as Word, HTML or PDF. Pandoc gets its own syntax tree, so a user's text is never parsed as markup."""
+"""A document as Word, HTML or PDF.
+
+Pandoc gets its own syntax tree, so a user's text is never parsed as markup.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,21 @@ from pathlib import Path
 from typing import Any
 
 from fatigue_sym.errors import FatigueError, extra_module
-from fatigue_sym.report.document import Amount, Block, Bullets, Display, Document, Figure, Grid, Heading, Math, Paragraph, Text, inlines, unit_math
+from fatigue_sym.report.document import (
+    Amount,
+    Block,
+    Bullets,
+    Display,
+    Document,
+    Figure,
+    Grid,
+    Heading,
+    Math,
+    Paragraph,
+    Text,
+    inlines,
+    unit_math,
+)
 from fatigue_sym.report.drawing import WIDTH, image
 from fatigue_sym.report.widths import column_shares
 
@@ -41,7 +58,11 @@ class _Tree:
                 elements += self.text((number, "\u00a0" * bool(part.unit), unit_math(part.unit)))
             else:
                 words = re.split(r"((?:[^\S\u00a0]|[\x00-\x1f])+)", part)
-                elements += [_element("Space") if index % 2 else _element("Str", word) for index, word in enumerate(words) if word]
+                elements += [
+                    _element("Space") if index % 2 else _element("Str", word)
+                    for index, word in enumerate(words)
+                    if word
+                ]
         return elements
 
     def numbered(self, kind: str) -> int:
@@ -74,23 +95,48 @@ class _Tree:
 
     def grid(self, grid: Grid) -> Element:
         def row(cells: Any) -> list[Any]:
-            return [_NO_ATTRIBUTES, [[_NO_ATTRIBUTES, _element("AlignDefault"), 1, 1, [_element("Plain", self.text(cell))]] for cell in cells]]
+            return [
+                _NO_ATTRIBUTES,
+                [
+                    [_NO_ATTRIBUTES, _element("AlignDefault"), 1, 1, [_element("Plain", self.text(cell))]]
+                    for cell in cells
+                ],
+            ]
 
         shares = column_shares(grid) if self.kind != "html" else None
-        widths = [_element("ColWidth", share) for share in shares] if shares else [_element("ColWidthDefault")] * len(grid.align)
-        columns = [[_element("AlignRight" if kind == "r" else "AlignLeft"), width] for kind, width in zip(grid.align, widths, strict=True)]
-        head, body = [_NO_ATTRIBUTES, [row(grid.header)]], [[_NO_ATTRIBUTES, 0, [], [row(cells) for cells in grid.rows]]]
-        return _element("Table", [_NO_ATTRIBUTES, self.caption("Table", grid.caption), columns, head, body, [_NO_ATTRIBUTES, []]])
+        widths = (
+            [_element("ColWidth", share) for share in shares]
+            if shares
+            else [_element("ColWidthDefault")] * len(grid.align)
+        )
+        columns = [
+            [_element("AlignRight" if kind == "r" else "AlignLeft"), width]
+            for kind, width in zip(grid.align, widths, strict=True)
+        ]
+        head, body = (
+            [_NO_ATTRIBUTES, [row(grid.header)]],
+            [[_NO_ATTRIBUTES, 0, [], [row(cells) for cells in grid.rows]]],
+        )
+        return _element(
+            "Table",
+            [_NO_ATTRIBUTES, self.caption("Table", grid.caption), columns, head, body, [_NO_ATTRIBUTES, []]],
+        )
 
     def display(self, display: Display) -> Element:
         """Pandoc has no equation numbers, so each format gets them in its own way."""
         lines, number = display.lines, self.numbered("equation")
-        latex = r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}" if len(lines) > 1 else lines[0].replace("&", "", 1)
+        latex = (
+            r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
+            if len(lines) > 1
+            else lines[0].replace("&", "", 1)
+        )
         latex += rf"\qquad\text{{({number})}}" if self.kind == "docx" else ""
         latex = latex.replace(r"& \text", r"& \quad \text") if self.kind == "pdf" else latex
         paragraph = _element("Para", [_element("Math", [_element("DisplayMath"), latex])])
         if self.kind == "html":
-            return _element("Div", [["", ["equation"], []], [paragraph, _element("Plain", self.text(f"({number})"))]])
+            return _element(
+                "Div", [["", ["equation"], []], [paragraph, _element("Plain", self.text(f"({number})"))]]
+            )
         return paragraph
 
     def figure(self, figure: Figure) -> Element:
@@ -100,8 +146,12 @@ class _Tree:
             source = f"data:image/svg+xml;base64,{base64.b64encode(content).decode()}"
         else:
             (self.folder / source).write_bytes(content)
-        picture = _element("Image", [["", [], [["width", f"{WIDTH}in"]]], self.text(figure.caption), [source, ""]])
-        return _element("Figure", [_NO_ATTRIBUTES, self.caption("Figure", figure.caption), [_element("Plain", [picture])]])
+        picture = _element(
+            "Image", [["", [], [["width", f"{WIDTH}in"]]], self.text(figure.caption), [source, ""]]
+        )
+        return _element(
+            "Figure", [_NO_ATTRIBUTES, self.caption("Figure", figure.caption), [_element("Plain", [picture])]]
+        )
 
 
 def check_extras(kind: str) -> None:
@@ -112,7 +162,13 @@ def check_extras(kind: str) -> None:
 def _pandoc(arguments: list[str], source: str, folder: Path) -> bytes:
     import pypandoc
 
-    done = subprocess.run([pypandoc.get_pandoc_path(), *arguments], input=source.encode(), capture_output=True, cwd=folder, check=False)
+    done = subprocess.run(
+        [pypandoc.get_pandoc_path(), *arguments],
+        input=source.encode(),
+        capture_output=True,
+        cwd=folder,
+        check=False,
+    )
     complaint = " ".join(done.stderr.decode(errors="replace").split())
     # Pandoc only warns of mathematics that it cannot read, and would leave it as raw TeX.
     if done.returncode or "TeX math" in complaint:
@@ -131,10 +187,17 @@ def converted(document: Document, kind: str) -> bytes:
         whole["blocks"] = [tree.block(block) for block in document.blocks]
         options = {
             "docx": ["--to=docx", "--number-sections"],
-            "html": ["--to=html5", "--mathml", "--number-sections", f"--template={_TEMPLATES / 'report.html'}"],
+            "html": [
+                "--to=html5",
+                "--mathml",
+                "--number-sections",
+                f"--template={_TEMPLATES / 'report.html'}",
+            ],
             "pdf": ["--to=typst", f"--template={_TEMPLATES / 'report.typ'}"],
         }
-        output = _pandoc(["--from=json", "--output=-", "--wrap=none", *options[kind]], json.dumps(whole), folder)
+        output = _pandoc(
+            ["--from=json", "--output=-", "--wrap=none", *options[kind]], json.dumps(whole), folder
+        )
         if kind != "pdf":
             return output
         import typst

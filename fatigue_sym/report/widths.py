@@ -15,12 +15,41 @@ COLUMN_GAP = 1.1
 _SIGNS = {
     **dict.fromkeys(("+", "-", r"\pm"), 1.25),
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne"), 1.35),
-    **{r"\cdot": 0.75, r"\,": 0.17, r"\;": 0.3, ",": 0.45, ";": 0.45, ".": 0.28, r"\quad": 1.0, r"\qquad": 2.0},
-    **{r"\int": 1.1, r"\sum": 1.7, r"\sqrt": 1.05, r"\infty": 1.0, r"\%": 0.85, "m": 0.88, "&": 1.0, r"\_": 0.45},
+    r"\cdot": 0.75,
+    r"\,": 0.17,
+    r"\;": 0.3,
+    ",": 0.45,
+    ";": 0.45,
+    ".": 0.28,
+    r"\quad": 1.0,
+    r"\qquad": 2.0,
+    r"\int": 1.1,
+    r"\sum": 1.7,
+    r"\sqrt": 1.05,
+    r"\infty": 1.0,
+    r"\%": 0.85,
+    "m": 0.88,
+    "&": 1.0,
+    r"\_": 0.45,
     **dict.fromkeys((r"\left", r"\right"), 0.4),
     **dict.fromkeys("()[]|ijl", 0.39),
 }
-_SILENT = frozenset(r"\mathrm \mathit \mathbf \mathcal \mathsf \boldsymbol \bar \hat \tilde \dot \overline \num".split())
+_SILENT = frozenset(
+    [
+        r"\mathrm",
+        r"\mathit",
+        r"\mathbf",
+        r"\mathcal",
+        r"\mathsf",
+        r"\boldsymbol",
+        r"\bar",
+        r"\hat",
+        r"\tilde",
+        r"\dot",
+        r"\overline",
+        r"\num",
+    ]
+)
 _GREEK = re.compile(r"\\(?:[A-Z].*|.*(?:ta|ma|da|ga|ha|pa|on|[hpsx]i|[mna]u|ho|ial))")
 
 
@@ -72,14 +101,23 @@ def text_width(text: Text) -> float:
         if isinstance(part, Math | Amount):
             total += math_width(part.latex if isinstance(part, Math) else part.latex())
         else:
-            total += sum(0.33 if c in " .,:;il'()[]" else 0.53 if c.isascii() and not c.isupper() and c not in "mw%&#@+=<>" else 0.8 for c in part)
+            total += sum(
+                0.33
+                if c in " .,:;il'()[]"
+                else 0.53
+                if c.isascii() and not c.isupper() and c not in "mw%&#@+=<>"
+                else 0.8
+                for c in part
+            )
     return total
 
 
 def _least_width(text: Text) -> float:
     """That of its widest word. A very long word breaks."""
     words = [word for part in inlines(text) for word in (part.split() if isinstance(part, str) else [part])]
-    return max((min(text_width(word), 9) if isinstance(word, str) else text_width(word) for word in words), default=0)
+    return max(
+        (min(text_width(word), 9) if isinstance(word, str) else text_width(word) for word in words), default=0
+    )
 
 
 def column_shares(grid: Grid) -> list[float] | None:
@@ -91,11 +129,16 @@ def column_shares(grid: Grid) -> list[float] | None:
     least = [max(map(_least_width, column)) + COLUMN_GAP for column in columns]
     # Only words wrap as long as that is enough; headers and labels then follow.
     kept = [
-        low if kind == "w" else max(low, min(max(map(text_width, column[bool(grid.header) :])) + COLUMN_GAP, 8))
+        low
+        if kind == "w"
+        else max(low, min(max(map(text_width, column[bool(grid.header) :])) + COLUMN_GAP, 8))
         for low, kind, column in zip(least, grid.align, columns, strict=True)
     ]
     widths = kept if sum(kept) + 4 * grid.align.count("w") <= TABLE else least
-    wants = [max(full - width, 0) ** 0.7 * (4 if kind == "w" else 1) for full, width, kind in zip(natural, widths, grid.align, strict=True)]
+    wants = [
+        max(full - width, 0) ** 0.7 * (4 if kind == "w" else 1)
+        for full, width, kind in zip(natural, widths, grid.align, strict=True)
+    ]
     spare = max(TABLE - sum(widths), 0) / (sum(wants) or 1)
     widths = [width + spare * want for width, want in zip(widths, wants, strict=True)]
     return [width / sum(widths) for width in widths]

@@ -39,10 +39,11 @@ def write_report(
     figures: bool = True,
     **settings: Any,
 ) -> list[Path]:
-    """Write the report of a calculation or an audit, in the format of the file's ending. Returns the files written.
+    """Write the report of a calculation or an audit, in the format of the file's ending. Returns the files
+    written.
 
-    A .tex file can instead be a `fragment` to \\input, or hold the `macros` \\result and \\resultvalue. The figures
-    of .tex and .md go into a folder beside it. `settings` are those of `Sheet.run`.
+    A .tex file can instead be a `fragment` to \\input, or hold the `macros` \\result and \\resultvalue. The
+    figures of .tex and .md go into a folder beside it. `settings` are those of `Sheet.run`.
     """
     target = Path(path)
     kind = target.suffix.lower()
@@ -60,11 +61,15 @@ def write_report(
     if macros:
         return [files.write_file(target, _macros(sheet.run(**settings), decimal_comma))]
     if is_audit(sheet):
-        document = audit_document(sheet, verify(sheet, progress=settings.get("progress")), decimal_comma=decimal_comma)
+        document = audit_document(
+            sheet, verify(sheet, progress=settings.get("progress")), decimal_comma=decimal_comma
+        )
     else:
         run = sheet.run(**settings)
         drawn = figures_of(sheet, run, outputs_of(sheet)) if figures else []
-        document = calculation_document(sheet, run, drawn, decimal_comma=decimal_comma, sensitivities=sensitivities)
+        document = calculation_document(
+            sheet, run, drawn, decimal_comma=decimal_comma, sensitivities=sensitivities
+        )
     if kind in (".tex", ".md"):
         return _with_figures(document, target, fragment)
     return [files.write_file(target, converted(document, kind[1:]))]
@@ -73,11 +78,18 @@ def write_report(
 def _with_figures(document: Document, target: Path, fragment: bool) -> list[Path]:
     # TeX takes only plain names for files.
     stem = re.sub(r"[^A-Za-z0-9_-]", "-", target.stem)
-    stem += "" if stem == target.stem else hashlib.sha256(target.stem.encode(errors="replace")).hexdigest()[:6]
+    stem += (
+        "" if stem == target.stem else hashlib.sha256(target.stem.encode(errors="replace")).hexdigest()[:6]
+    )
     folder, is_tex = target.with_name(f"{stem}-figures"), target.suffix.lower() == ".tex"
-    text = as_latex(document, folder.name, fragment=fragment) if is_tex else as_markdown(document, folder.name)
+    text = (
+        as_latex(document, folder.name, fragment=fragment) if is_tex else as_markdown(document, folder.name)
+    )
     kind = "pdf" if is_tex else "png"
-    images = {folder / f"{figure.name}.{kind}": image(figure, kind, document.decimal_comma) for figure in document.figures}
+    images = {
+        folder / f"{figure.name}.{kind}": image(figure, kind, document.decimal_comma)
+        for figure in document.figures
+    }
     with files.replacing(target) as draft:
         draft.write_bytes(text.encode())
         if images:
@@ -87,7 +99,9 @@ def _with_figures(document: Document, target: Path, fragment: bool) -> list[Path
 
 def _macros(run: Run, decimal_comma: bool) -> str:
     tables, amounts, values = RunTables(run), {}, {}
-    for name in dict.fromkeys([*run, *(g.name for g in tables.calculation.content.givens.values() if not g.is_mode)]):
+    for name in dict.fromkeys(
+        [*run, *(g.name for g in tables.calculation.content.givens.values() if not g.is_mode)]
+    ):
         table = run[name]._table
         for variable, cell in zip(table.variables, run[name].cells, strict=True):
             amounts[variable] = Amount(tables.text(cell), table.unit)

@@ -28,7 +28,9 @@ def resolve(source: str | os.PathLike[str]) -> Path:
     if os.path.exists(path):  # noqa: PTH110
         return path
     nearby = [str(file) for file in path.parent.glob("*.toml")] if len(str(source)) < 200 else []
-    raise ReadError(f"{source}: there is no such file or bundled derivation{suggest(str(source), [*names(), *nearby])}")
+    raise ReadError(
+        f"{source}: there is no such file or bundled derivation{suggest(str(source), [*names(), *nearby])}"
+    )
 
 
 def titles() -> dict[str, str]:
@@ -41,7 +43,9 @@ def copy(name: str, target: Path | None = None) -> list[Path]:
     if name not in names():
         raise ReadError(f"there is no bundled derivation '{name}'{suggest(name, names())}")
     target = target or Path(f"{name}.toml")
-    copies = {target: FOLDER / f"{name}.toml"} | {target.parent / name / file.name: file for file in sorted(FOLDER.glob(f"{name}/*"))}
+    copies = {target: FOLDER / f"{name}.toml"} | {
+        target.parent / name / file.name: file for file in sorted(FOLDER.glob(f"{name}/*"))
+    }
     for copied, original in copies.items():
         if copied.exists() and (copied is target or copied.read_bytes() != original.read_bytes()):
             raise FatigueError(f"{copied}: it exists already; choose another place with -o")

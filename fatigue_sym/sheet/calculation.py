@@ -73,7 +73,9 @@ class Calculation(Scope):
             {
                 given.name: value
                 for given in givens
-                if not given.axis and isinstance(value := given.items[0].numeral.value, Fraction) and not given.u(0)
+                if not given.axis
+                and isinstance(value := given.items[0].numeral.value, Fraction)
+                and not given.u(0)
             }
         )
         self.axes = _axes(content)
@@ -86,7 +88,10 @@ class Calculation(Scope):
         self.cells: dict[str, Node] = {}
         self._pinned: dict[str, tuple[str, Place]] = {}
         self._modes = {
-            g.variable(i): constant(item.numeral.value) for g in givens if g.is_mode for i, item in enumerate(g.items)
+            g.variable(i): constant(item.numeral.value)
+            for g in givens
+            if g.is_mode
+            for i, item in enumerate(g.items)
         }
         self.order = _dependency_order(content)
         for step in (content.steps[name] for name in self.order):
@@ -96,7 +101,9 @@ class Calculation(Scope):
                     self._check_turns(step)
         self.margins = self._add_limits()
         values = {g.variable(i): item.numeral.value for g in givens for i, item in enumerate(g.items)}
-        self.model = Model(values, self.cells, [item for g in givens for item in g.inputs()], content.correlations)
+        self.model = Model(
+            values, self.cells, [item for g in givens for item in g.inputs()], content.correlations
+        )
 
     def _add(self, name: str, value: Measure, about: About) -> None:
         table = self.tables[name] = Table(name, value.unit or PLAIN, self.axes_of(value.node), about)
@@ -104,16 +111,22 @@ class Calculation(Scope):
             raise LimitError(f"its table takes the sheet past the limit of {limits.CELLS} cells")
         self.graphs[name] = value.node
         for index in table.indices():
-            self.cells[table.variable(index)] = self.at(value.node, dict(zip((a.name for a in table.axes), index, strict=True)))
+            self.cells[table.variable(index)] = self.at(
+                value.node, dict(zip((a.name for a in table.axes), index, strict=True))
+            )
 
     def _add_limits(self) -> dict[str, bool]:
-        margins = {}
+        margins: dict[str, bool] = {}
         for name, condition in self.content.limits.items():
             with located(f"limit {name}"):
                 larger, smaller = condition.args if ">" in condition.op else condition.args[::-1]
                 lowering = Lowering(self)
-                sides, unit = self.arithmetic.alike([lowering.lower(side, {}) for side in (larger, smaller)], "compare")
-                self._add(f"limit {name}", Measure(make("add", sides[0], make("neg", sides[1])), unit), About())
+                sides, unit = self.arithmetic.alike(
+                    [lowering.lower(side, {}) for side in (larger, smaller)], "compare"
+                )
+                self._add(
+                    f"limit {name}", Measure(make("add", sides[0], make("neg", sides[1])), unit), About()
+                )
             margins |= dict.fromkeys(self.tables[f"limit {name}"].variables, "=" not in condition.op)
         return margins
 
@@ -129,7 +142,9 @@ class Calculation(Scope):
             COUNTS.intersection(labels) and has_angle(used) and not COUNTS.intersection(used)
         )
         if is_crossing and nodes.PI not in nodes.postorder([step.body]):
-            self.warnings.append(f"step {step.name}: revolutions are counted without 2π, so it may lack that factor")
+            self.warnings.append(
+                f"step {step.name}: revolutions are counted without 2π, so it may lack that factor"
+            )
 
     def value(self, name: str) -> Measure:
         self.content.check_is_value(name)
@@ -153,7 +168,11 @@ class Calculation(Scope):
     def axes_of(self, node: Node) -> tuple[Axis, ...]:
         used = set()
         for name, pins in map(self._reference, node.free):
-            used |= {axis.name for axis in self.tables[name].axes if axis.name not in pins} if name in self.tables else set()
+            used |= (
+                {axis.name for axis in self.tables[name].axes if axis.name not in pins}
+                if name in self.tables
+                else set()
+            )
         return tuple(axis for name, axis in self.axes.items() if name in used)
 
     def _pin(self, node: Node, place: Place) -> Node:
@@ -169,13 +188,18 @@ class Calculation(Scope):
         return nodes.bind(node, held)
 
     def at(self, node: Node, place: Place) -> Node:
-        """The node for one cell, in terms of other cells. A load mode becomes its number, which picks its branch."""
+        """The node for one cell, in terms of other cells.
+
+        A load mode becomes its number, which picks its branch.
+        """
         cells = {}
         for variable in node.free:
             name, pins = self._reference(variable)
             if name in self.tables:
                 table = self.tables[name]
-                cell = table.variable(tuple(pins[a.name] if a.name in pins else place[a.name] for a in table.axes))
+                cell = table.variable(
+                    tuple(pins[a.name] if a.name in pins else place[a.name] for a in table.axes)
+                )
                 if cell != variable or cell in self._modes:
                     cells[variable] = self._modes.get(cell) or nodes.name(cell)
         return nodes.bind(node, cells)
@@ -186,7 +210,11 @@ class Calculation(Scope):
             choices = f"name the axis, as in sum(…, {available[0]})" if available else "it holds no list"
             raise ReadError(f"it is unclear what to sum over: {choices}")
         name = axis or available[0]
-        name = name if name in self.axes or name not in self.content.givens else str(self.content.givens[name].axis)
+        name = (
+            name
+            if name in self.axes or name not in self.content.givens
+            else str(self.content.givens[name].axis)
+        )
         if name not in self.axes:
             raise ReadError(f"'{axis}' is not an axis{suggest(str(axis), self.axes)}")
         return [self._pin(node, {name: index}) for index in range(len(self.axes[name]))]
@@ -198,7 +226,11 @@ class Calculation(Scope):
 
         def inline(graph: Node) -> Node:
             references = {key: self._reference(key) for key in graph.free}
-            parts = {key: self._pin(inlined[name], pins) for key, (name, pins) in references.items() if name in inlined}
+            parts = {
+                key: self._pin(inlined[name], pins)
+                for key, (name, pins) in references.items()
+                if name in inlined
+            }
             return nodes.bind(graph, parts)
 
         def is_used(graph: Node) -> bool:
@@ -220,7 +252,9 @@ def _written(step: Step) -> Written:
 def _axes(content: Content) -> dict[str, Axis]:
     axes: dict[str, Axis] = {}
     for given in content.givens.values():
-        if given.axis and len(axis := axes.setdefault(given.axis, Axis(given.axis, given))) != len(given.items):
+        if given.axis and len(axis := axes.setdefault(given.axis, Axis(given.axis, given))) != len(
+            given.items
+        ):
             raise ReadError(
                 f"given {given.name}: it has {len(given.items)} values, but {axis.given.name}, "
                 f"on the same axis '{axis.name}', has {len(axis)}"
@@ -238,7 +272,9 @@ def _dependency_order(content: Content) -> list[str]:
             for name in sorted(names):
                 content.check_is_value(name)
         calls = {node.data[0] for node in nodes.postorder([step.body]) if node.op == "call"}
-        functions = {name for name in calls if name in position and content.steps[name].parameters is not None}
+        functions = {
+            name for name in calls if name in position and content.steps[name].parameters is not None
+        }
         sorter.add(step.name, *sorted((names | functions) & position.keys()))
     try:
         sorter.prepare()

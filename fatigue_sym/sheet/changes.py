@@ -7,14 +7,20 @@ from dataclasses import replace
 from typing import Any
 
 from fatigue_sym.errors import ReadError, UnitError, quoted
-from fatigue_sym.sheet.entries import Given, read_given
 from fatigue_sym.numeric.quantities import Quantity
+from fatigue_sym.sheet.entries import Given, read_given
 from fatigue_sym.symbolic.units import describe
 
 
 def changed(given: Given, value: Any) -> Given:
     """The given with a new value. It keeps its unit and uncertainty unless the value names new ones."""
-    value = value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple | range) else value
+    value = (
+        value.tolist()
+        if hasattr(value, "tolist")
+        else list(value)
+        if isinstance(value, tuple | range)
+        else value
+    )
     if isinstance(value, str):
         value = as_list(value, given) or value
     new = read_given(given.name, value)
@@ -23,7 +29,9 @@ def changed(given: Given, value: Any) -> Given:
     unit = new.unit or given.unit
     if (unit / given.unit).dimension():
         raise UnitError(f"it is in {describe(given.unit)}, so it cannot be set in {unit}")
-    old_spreads = [item.spread and replace(item.spread, unit=item.spread.unit or given.unit) for item in given.items]
+    old_spreads = [
+        item.spread and replace(item.spread, unit=item.spread.unit or given.unit) for item in given.items
+    ]
     if len(set(old_spreads)) == 1:
         old_spreads = old_spreads[:1] * len(new.items)
     elif len(old_spreads) != len(new.items) and not all(item.spread for item in new.items):
@@ -52,11 +60,13 @@ def as_list(text: str, given: Given | None = None) -> list[str] | None:
     """The items of "[16, 20] MPa", "16, 20, 25" or "heavy,light"; None if the text is one value."""
     if bracketed := re.fullmatch(r"\s*\[(.*)\](.*)", text):
         parts = re.split(";" if ";" in text else ",", bracketed[1])
-        return [f"{part.strip().strip(chr(34) + chr(39))} {bracketed[2]}".strip() for part in parts if part.strip()]
+        return [
+            f"{part.strip().strip(chr(34) + chr(39))} {bracketed[2]}".strip()
+            for part in parts
+            if part.strip()
+        ]
     if re.fullmatch(r"[^,]*\d,\d[^,]*", text) and given and given.axis:
         raise ReadError(f"{quoted(text)} may be a list or a decimal; write [16, 20] or 16.2")
     if ";" in text or ", " in text or ("," in text and given and (given.axis or given.is_mode)):
         return as_list(f"[{text}]", given)
     return None
-
-

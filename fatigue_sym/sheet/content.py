@@ -48,8 +48,14 @@ class Content:
     def log_base(self) -> int | None:
         return 10 if self.document.get("log_base") == 10 else None
 
+    @property
+    def entries(self) -> list[Given | Step]:
+        return [*self.givens.values(), *self.steps.values()]
+
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary(self.symbols, [name for name, step in self.steps.items() if step.parameters is not None])
+        return Vocabulary(
+            self.symbols, [name for name, step in self.steps.items() if step.parameters is not None]
+        )
 
     def names(self, table: Mapping[str, Any], key: str) -> list[str]:
         """A list of the sheet's givens and steps, as under `results`."""
@@ -63,13 +69,18 @@ class Content:
         if name in self.steps and self.steps[name].parameters is not None:
             raise ReadError(f"'{name}' is a function; call it, as in {name}(…)")
         if name not in self.givens and name not in self.steps:
-            cure = {"e": "; write exp(1) for Euler's number"}.get(name) or suggest(name, [*self.givens, *self.steps])
+            cure = {"e": "; write exp(1) for Euler's number"}.get(name) or suggest(
+                name, [*self.givens, *self.steps]
+            )
             cure = f"; it is a formula of the catalogue, so call it: {name}(…)" if name in FORMULAS else cure
             raise ReadError(f"unknown name '{name}'{cure}")
 
 
 def read_content(document: Mapping[str, Any], folder: Path, changes: Mapping[str, Any]) -> Content:
-    """The sheet, with the changes to its givens made. Changes to its steps need their units, and come later."""
+    """The sheet, with the changes to its givens made.
+
+    Changes to its steps need their units, and come later.
+    """
     if optional(document, "format", FORMAT) > FORMAT:
         raise ReadError(f"it has format {document['format']}, which needs a later version of fatigue-sym")
     check_keys(document, SHEET_KEYS)
@@ -78,7 +89,7 @@ def read_content(document: Mapping[str, Any], folder: Path, changes: Mapping[str
     for key in ("sources", "leaves_out"):
         texts(document, key)
     if document.get("log_base", "e") not in (10, "e"):
-        raise ReadError("log_base must be 10 or \"e\"")
+        raise ReadError('log_base must be 10 or "e"')
     with located("[report]"):
         check_keys(optional(document, "report", dict[str, Any]()), REPORT_KEYS)
     content = Content(document, folder)
@@ -109,11 +120,15 @@ def _read_givens(content: Content, changes: Mapping[str, Any]) -> None:
     for name in sorted(entries, key=lambda name: is_from_file(entries[name])):
         with located(f"given {name}"):
             entry = entries[name]
-            content.givens[name] = files.given(name, entry) if is_from_file(entry) else read_given(name, entry)
+            content.givens[name] = (
+                files.given(name, entry) if is_from_file(entry) else read_given(name, entry)
+            )
         if name in changes:
             with located(f"setting {name}"):
                 new = changed(content.givens[name], changes[name])
-            if [item.to(new.unit).numeral.value for item in content.givens[name].items] != [i.numeral.value for i in new.items]:
+            if [item.to(new.unit).numeral.value for item in content.givens[name].items] != [
+                i.numeral.value for i in new.items
+            ]:
                 content.changed.add(name)
             content.givens[name] = new
     content.givens = {name: content.givens[name] for name in entries}
@@ -139,7 +154,9 @@ def _read_limits(content: Content) -> None:
             text = of_kind(required(table, "holds"), str, "'holds'")
             name, condition = optional(table, "name", text), read_expression(text)
             if condition.op not in ("<", "<=", ">", ">="):
-                raise ReadError(f"'holds' must be one inequality, such as \"strength > stress\", not {quoted(text)}")
+                raise ReadError(
+                    f"'holds' must be one inequality, such as \"strength > stress\", not {quoted(text)}"
+                )
             if name in content.limits:
                 raise ReadError("two limits have this name")
             content.limits[name] = condition
@@ -154,11 +171,19 @@ def _read_correlations(content: Content) -> None:
             if len(names) < 2 or len(set(names)) < len(names):
                 raise ReadError("'between' must name two or more different givens")
             if abs(r) > 1:
-                raise RangeError(f"the correlation of {' and '.join(names)} must lie between -1 and 1, not {r:g}")
+                raise RangeError(
+                    f"the correlation of {' and '.join(names)} must lie between -1 and 1, not {r:g}"
+                )
             for name in names:
                 content.check_is_value(name)
-                if name not in content.givens or content.givens[name].axis or not content.givens[name].inputs():
-                    raise ReadError(f"'{name}' cannot be correlated: it must be one given number with an uncertainty")
+                if (
+                    name not in content.givens
+                    or content.givens[name].axis
+                    or not content.givens[name].inputs()
+                ):
+                    raise ReadError(
+                        f"'{name}' cannot be correlated: it must be one given number with an uncertainty"
+                    )
             for pair in ((a, b) for index, a in enumerate(names) for b in names[index + 1 :]):
                 if pair in content.correlations or pair[::-1] in content.correlations:
                     raise ReadError(f"the correlation of {pair[0]} and {pair[1]} is given twice")

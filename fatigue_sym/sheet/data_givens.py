@@ -47,7 +47,11 @@ class CountedHistory:
 def _chosen(table: Mapping[str, Any], key: str, choices: tuple[str, ...], default: str = "") -> str:
     word = optional(table, key, default)
     if word not in choices:
-        raise ReadError(f"'{key}' cannot be '{word}'{suggest(word, choices)}" if word else f"it needs '{key}': {', '.join(choices)}")
+        raise ReadError(
+            f"'{key}' cannot be '{word}'{suggest(word, choices)}"
+            if word
+            else f"it needs '{key}': {', '.join(choices)}"
+        )
     return word
 
 
@@ -82,7 +86,9 @@ class DataFiles:
         unit = rest.pop("unit") if found.get("unit") and "unit" in rest else None
         given = read_given(name, {k: value for k, value in found.items() if value not in (None, "")} | rest)
         if unit is not None:
-            given = replace(given, unit=read_unit(unit), items=tuple(item.to(read_unit(unit)) for item in given.items))
+            given = replace(
+                given, unit=read_unit(unit), items=tuple(item.to(read_unit(unit)) for item in given.items)
+            )
         source = given.about.source or f"{kind} {entry[kind]}"
         return replace(given, about=replace(given.about, source=source))
 
@@ -102,9 +108,14 @@ class DataFiles:
             if named and named.axis:
                 raise ReadError(f"'{named.name}' is a list")
             if named and named.u(0):
-                note = f"the uncertainty of {named.name} does not reach the givens that are read from a file with it"
+                note = (
+                    f"the uncertainty of {named.name} does not reach the givens that are read from a "
+                    "file with it"
+                )
                 self.warnings += [note] * (note not in self.warnings)
-            quantity = Quantity(named.items[0].numeral, named.unit or None) if named else read_quantity(entry[key])
+            quantity = (
+                Quantity(named.items[0].numeral, named.unit or None) if named else read_quantity(entry[key])
+            )
             return float(quantity.to(read_unit(unit)).numeral.value)
 
     def _analysis(self, key: tuple[str, ...], analyse: Any) -> Any:
@@ -117,7 +128,9 @@ class DataFiles:
     def _fit(self, name: str, path: Path, entry: Mapping[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
         columns = {role: entry.get(role) for role in ("stress", "cycles", "runout")}
         K_t, u = self._setting(entry, "K_t") or 1, self._setting(entry, "threshold", "MPa")
-        fit = self._analysis(key, lambda: sn_fit.fit(path, K_t=K_t, u=u, columns=columns, decimal=entry.get("decimal")))
+        fit = self._analysis(
+            key, lambda: sn_fit.fit(path, K_t=K_t, u=u, columns=columns, decimal=entry.get("decimal"))
+        )
         choices = (
             *(f"{part}.{item}" for part in ("line", "censored") for item in ("m", "C", "s")),
             *("reverse.m", "reverse.C", "limit.stress", "limit.s", "knee.cycles", "knee.m", "knee.C"),
@@ -136,30 +149,48 @@ class DataFiles:
             self.warnings.append(f"given {name}: {which}.{item} comes with no uncertainty; add u")
         return found
 
-    def _history(self, name: str, path: Path, entry: Mapping[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
+    def _history(
+        self, name: str, path: Path, entry: Mapping[str, Any], key: tuple[str, ...]
+    ) -> dict[str, Any]:
         is_nested = _chosen(entry, "counting", ("rainflow", "nested"), "rainflow") == "nested"
 
         def count() -> CountedHistory:
             with located(path):
                 source = HistoryFile(Table(path, entry.get("decimal")), entry.get("column"))
                 history = np.concatenate([[], *source.blocks()])
-                levels = nested_cycles(history, self._setting(entry, "stop_range", source.unit) or 0) if is_nested else []
+                levels = (
+                    nested_cycles(history, self._setting(entry, "stop_range", source.unit) or 0)
+                    if is_nested
+                    else []
+                )
                 cycles = Cycles.joined(levels) if is_nested else rainflow(history)
                 pairs, index = np.unique(cycles.amplitude + 1j * cycles.mean, return_inverse=True)
                 if not len(pairs):
                     raise ReadError("the history holds no cycles")
                 _check_length(len(pairs), "different cycles", "; use the damage command")
-            return CountedHistory(Cycles(pairs.real, pairs.imag, np.bincount(index, cycles.count)), history[:400], source.unit)
+            return CountedHistory(
+                Cycles(pairs.real, pairs.imag, np.bincount(index, cycles.count)), history[:400], source.unit
+            )
 
-        history, take = self._analysis(key, count), _chosen(entry, "take", ("amplitude", "range", "mean", "count"))
+        history, take = (
+            self._analysis(key, count),
+            _chosen(entry, "take", ("amplitude", "range", "mean", "count")),
+        )
         values = [f"{value:.15g}" for value in getattr(history.cycles, take)]
-        return {"value": values, "unit": "" if take == "count" else history.unit, "axis": self._axes.setdefault(key, name), "exact": True}
+        return {
+            "value": values,
+            "unit": "" if take == "count" else history.unit,
+            "axis": self._axes.setdefault(key, name),
+            "exact": True,
+        }
 
     def _field(self, name: str, path: Path, entry: Mapping[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
         for needed in ("threshold", "omega"):
             required(entry, needed)
         units = {"threshold": "MPa", "omega": "", "count": "", "max_edge": "mm"}
-        options: dict[str, Any] = {k: self._setting(entry, k, unit) for k, unit in units.items() if k in entry}
+        options: dict[str, Any] = {
+            k: self._setting(entry, k, unit) for k, unit in units.items() if k in entry
+        }
         options |= {k: entry[k] for k in ("column", "plane", "length_unit", "decimal") if k in entry}
         options["u"] = options.pop("threshold")
         result = self._analysis(key, lambda: field(path, **options))
@@ -167,13 +198,21 @@ class DataFiles:
         takes = {"sigma_max": "MPa", "I_0": f"MPa^{exponent}*mm^2", "L_over_G": "mm^2", "theta": ""}
         take = _chosen(entry, "take", tuple(takes))
         value = getattr(result, take)
-        return {"value": as_numeral(value), "unit": takes[take], "u": None if take == "sigma_max" else value * result.mesh_error}
+        return {
+            "value": as_numeral(value),
+            "unit": takes[take],
+            "u": None if take == "sigma_max" else value * result.mesh_error,
+        }
 
     def _table(self, name: str, path: Path, entry: Mapping[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
         take = _chosen(entry, "take", ("values", "readings"), "values")
         with located(path):
             table = Table(path, entry.get("decimal"))
-            column = table.named(entry["column"]) if "column" in entry else table.only("the values", "'column'", bool)
+            column = (
+                table.named(entry["column"])
+                if "column" in entry
+                else table.only("the values", "'column'", bool)
+            )
             assert column is not None  # A table has a numeric column.
             values: list[str] = []
             for block in table.blocks([column]):
@@ -186,4 +225,6 @@ class DataFiles:
 
 def _check_length(count: int, what: str, cure: str) -> None:
     if count > limits.CELLS // 4:
-        raise LimitError(f"it has more {what} than the {limits.CELLS // 4} that a sheet's list can hold{cure}")
+        raise LimitError(
+            f"it has more {what} than the {limits.CELLS // 4} that a sheet's list can hold{cure}"
+        )

@@ -12,6 +12,7 @@ from typing import Any
 
 from fatigue_sym.catalogue import load_modes
 from fatigue_sym.errors import ReadError, UnitError, located, quoted, suggest
+from fatigue_sym.numeric.display import short
 from fatigue_sym.numeric.quantities import Quantity, Spread, read_quantity, read_spread
 from fatigue_sym.sheet.toml_text import check_keys, of_kind, optional, required, texts
 from fatigue_sym.symbolic.functions import RESERVED_CALLS
@@ -19,9 +20,8 @@ from fatigue_sym.symbolic.latex_symbols import checked_symbol
 from fatigue_sym.symbolic.nodes import ZERO, Node
 from fatigue_sym.symbolic.numerals import Numeral, as_numeral
 from fatigue_sym.symbolic.reader import read_expression, read_name
-from fatigue_sym.symbolic.units import PLAIN, Unit, describe, read_unit
+from fatigue_sym.symbolic.units import PLAIN, Unit, read_unit
 from fatigue_sym.uncertainty.distributions import DISTRIBUTIONS, HALF_WIDTHS, Input
-from fatigue_sym.numeric.display import short
 
 ABOUT_KEYS = ("symbol", "note", "holds_for", "heading", "text", "source", "beside")
 _SPREAD_KEYS = ("u", "half_width", "distribution", "dof", "readings")
@@ -47,7 +47,10 @@ class About:
         words = {key: optional(table, key, "") for key in ("symbol", "note", "heading", "text", "source")}
         words["symbol"] = words["symbol"] and checked_symbol(words["symbol"])
         with located("holds_for"):
-            holds_for = {read_name(k): read_quantity(v) for k, v in optional(table, "holds_for", dict[str, Any]()).items()}
+            holds_for = {
+                read_name(k): read_quantity(v)
+                for k, v in optional(table, "holds_for", dict[str, Any]()).items()
+            }
         beside = None
         if "beside" in table:
             other = table["beside"] if isinstance(table["beside"], dict) else {"value": table["beside"]}
@@ -83,12 +86,16 @@ class Given:
         item = self.items[index]
         if item.spread is None:
             return None
-        return item.spread.around(item.numeral.value, self.unit) / (HALF_WIDTHS[self.distribution] if self.is_half_width else 1)
+        return item.spread.around(item.numeral.value, self.unit) / (
+            HALF_WIDTHS[self.distribution] if self.is_half_width else 1
+        )
 
     def inputs(self) -> list[Input]:
         try:
             return [
-                Input(self.variable(index), self.name, float(item.numeral.value), u, self.distribution, self.dof)
+                Input(
+                    self.variable(index), self.name, float(item.numeral.value), u, self.distribution, self.dof
+                )
                 for index, item in enumerate(self.items)
                 if (u := self.u(index)) is not None
             ]
@@ -113,7 +120,9 @@ def _unit(table: Mapping[str, Any]) -> Unit | None:
 
 
 def _is_word(value: Any) -> bool:
-    return isinstance(value, str) and bool(re.match(r"\s*[^\W\d]", value)) and not re.match(r"\s*inf\b", value)
+    return (
+        isinstance(value, str) and bool(re.match(r"\s*[^\W\d]", value)) and not re.match(r"\s*inf\b", value)
+    )
 
 
 def read_given(name: str, entry: Any) -> Given:
@@ -174,7 +183,9 @@ def _with_spread(given: Given, table: Mapping[str, Any]) -> Given:
         spreads = table[keys[0]] if isinstance(table[keys[0]], list) else [table[keys[0]]] * len(items)
         if len(spreads) != len(items):
             raise ReadError(f"there are {len(spreads)} uncertainties for {len(items)} values")
-        items = tuple(replace(item, spread=read_spread(s, given.unit)) for item, s in zip(items, spreads, strict=True))
+        items = tuple(
+            replace(item, spread=read_spread(s, given.unit)) for item, s in zip(items, spreads, strict=True)
+        )
     elif ("distribution" in table or "dof" in table) and not any(item.spread for item in items):
         raise ReadError("a distribution or dof needs an uncertainty; add u or half_width")
     given = replace(given, items=items, distribution=distribution, is_half_width=is_half_width, dof=dof)
@@ -185,18 +196,26 @@ def _with_spread(given: Given, table: Mapping[str, Any]) -> Given:
 def _from_readings(name: str, table: Mapping[str, Any]) -> Given:
     if clash := next((key for key in ("value", "u", "half_width", "dof") if key in table), None):
         raise ReadError(f"readings give the value, u and dof by themselves; remove '{clash}'")
-    items, unit = _in_one_unit([read_quantity(r) for r in of_kind(table["readings"], list, "'readings'")], _unit(table))
-    values = [item.numeral.value for item in items if isinstance(item.numeral.value, Fraction) and not item.spread]
+    items, unit = _in_one_unit(
+        [read_quantity(r) for r in of_kind(table["readings"], list, "'readings'")], _unit(table)
+    )
+    values = [
+        item.numeral.value for item in items if isinstance(item.numeral.value, Fraction) and not item.spread
+    ]
     if len(values) < max(2, len(items)):
         raise ReadError("readings must be two or more plain, finite numbers")
     distribution = optional(table, "distribution", "t")
     if distribution not in ("t", "normal"):
         raise ReadError("the mean of readings has a t or a normal distribution")
     mean, error = statistics.mean(values), math.sqrt(statistics.variance(values) / len(values))
-    item = Quantity(Numeral(mean, short(mean, 10), max(i.numeral.step for i in items)), unit, Spread(Fraction(error)))
+    item = Quantity(
+        Numeral(mean, short(mean, 10), max(i.numeral.step for i in items)), unit, Spread(Fraction(error))
+    )
     law = "readings" if distribution == "t" else "normal"
     exact = (optional(table, "exact", False),)
-    return Given(name, (item,), unit, distribution=law, dof=len(values) - 1, exact=exact, about=About.read(table))
+    return Given(
+        name, (item,), unit, distribution=law, dof=len(values) - 1, exact=exact, about=About.read(table)
+    )
 
 
 def read_step(key: str, entry: Any) -> Step:
@@ -220,4 +239,6 @@ def read_step(key: str, entry: Any) -> Step:
     body = read_expression(of_kind(text, str, "an expression"))
     if "latex" in table and not optional(table, "latex", "").strip():
         raise ReadError("its latex is empty")
-    return Step(name, body, parameters, optional(table, "latex", ""), _unit(table), inputs_in, About.read(table))
+    return Step(
+        name, body, parameters, optional(table, "latex", ""), _unit(table), inputs_in, About.read(table)
+    )

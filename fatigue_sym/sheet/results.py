@@ -13,10 +13,10 @@ import numpy as np
 from fatigue_sym.errors import RangeError, suggest
 from fatigue_sym.json_values import strict_json
 from fatigue_sym.notebook import Tex, paragraphs_html, table_html
+from fatigue_sym.numeric.display import short, with_uncertainty
 from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.symbolic.latex_symbols import default_symbol
 from fatigue_sym.uncertainty.estimate import Contribution, Estimate, SobolIndex
-from fatigue_sym.numeric.display import short, with_uncertainty
 from fatigue_sym.uncertainty.first_order import FirstOrder
 from fatigue_sym.uncertainty.methods import Propagation
 from fatigue_sym.uncertainty.reliability import Reliability
@@ -42,7 +42,8 @@ class Budget(dict[str, Contribution]):
             return str(value) if isinstance(value, list) else "—" if value is None else short(value, 4)
 
         rows = [
-            [name, shown(line.sensitivity), shown(line.elasticity), shown(line.share)] for name, line in self.items()
+            [name, shown(line.sensitivity), shown(line.elasticity), shown(line.share)]
+            for name, line in self.items()
         ]
         return table_html(["input", "sensitivity", "elasticity", "share"], rows)
 
@@ -54,7 +55,9 @@ class Result:
         self.name, self.unit, self.shape = table.name, str(table.unit), table.shape
         self._table, self._symbol, self.cells = table, symbol, list(cells)
         self.value = nested([cell.value for cell in cells], self.shape)
-        self.u, self.dof, self.coverage_factor, self.mean, self.interval, self.shortest = map(self._field, _NUMBERS[:6])
+        self.u, self.dof, self.coverage_factor, self.mean, self.interval, self.shortest = map(
+            self._field, _NUMBERS[:6]
+        )
         self.mean_error, self.u_error = map(self._field, _NUMBERS[6:])
         self.undefined_samples, self.unlimited_samples = map(self._field, _COUNTS)
 
@@ -65,20 +68,27 @@ class Result:
     @property
     def axes(self) -> dict[str, list[str]]:
         """The labels along each axis."""
-        return {axis.name: [axis.given.label(index) for index in range(len(axis))] for axis in self._table.axes}
+        return {
+            axis.name: [axis.given.label(index) for index in range(len(axis))] for axis in self._table.axes
+        }
 
     def _by_input(self, key: str, absent: Any) -> dict[str, Any] | None:
         per_cell: list[dict[str, Any] | None] = [getattr(cell, key) for cell in self.cells]
         if all(lines is None for lines in per_cell):
             return None
         merged = [_by_given(lines or {}) for lines in per_cell]
-        if all(len(short_names) == len(lines or {}) for short_names, lines in zip(merged, per_cell, strict=True)):
+        if all(
+            len(short_names) == len(lines or {}) for short_names, lines in zip(merged, per_cell, strict=True)
+        ):
             per_cell = list(merged)
         names = dict.fromkeys(name for lines in per_cell for name in lines or ())
         fields = [field.name for field in dataclasses.fields(absent)]
         return {
             name: type(absent)(
-                *(nested([getattr((lines or {}).get(name, absent), f) for lines in per_cell], self.shape) for f in fields)
+                *(
+                    nested([getattr((lines or {}).get(name, absent), f) for lines in per_cell], self.shape)
+                    for f in fields
+                )
             )
             for name in names
         }
@@ -88,22 +98,33 @@ class Result:
         lines = self._by_input("budget", Contribution(0.0, 0.0, 0.0))
         if lines is None:
             return None
-        return Budget(sorted(lines.items(), key=lambda line: -np.nansum(np.array(line[1].share, dtype=float))))
+        return Budget(
+            sorted(lines.items(), key=lambda line: -np.nansum(np.array(line[1].share, dtype=float)))
+        )
 
     @property
     def sobol(self) -> dict[str, SobolIndex] | None:
         return self._by_input("sobol", SobolIndex(*[math.nan] * 4))
 
     def to_json(self) -> dict[str, Any]:
-        data: dict[str, Any] = {"value": nested([str(cell.value) for cell in self.cells], self.shape), "unit": self.unit}
+        data: dict[str, Any] = {
+            "value": nested([str(cell.value) for cell in self.cells], self.shape),
+            "unit": self.unit,
+        }
         data |= {"axes": self.axes} if self.shape else {}
-        data |= {key: getattr(self, key) for key in (*_NUMBERS, *_COUNTS) if key == "u" or getattr(self, key) is not None}
+        data |= {
+            key: getattr(self, key)
+            for key in (*_NUMBERS, *_COUNTS)
+            if key == "u" or getattr(self, key) is not None
+        }
         for key, lines in (("budget", self.budget), ("sobol", self.sobol)):
             if lines is not None:
                 data[key] = {name: vars(line) for name, line in lines.items()}
         if pairs := dict.fromkeys(pair for cell in self.cells for pair in cell.correlation_shares or ()):
             shares = [cell.correlation_shares or {} for cell in self.cells]
-            data["correlation_shares"] = {p: nested([s.get(p, 0.0) for s in shares], self.shape) for p in pairs}
+            data["correlation_shares"] = {
+                p: nested([s.get(p, 0.0) for s in shares], self.shape) for p in pairs
+            }
         return dict(strict_json(data))
 
     def __float__(self) -> float:
@@ -140,9 +161,21 @@ class LimitResult:
 
     def __init__(self, name: str, table: Table, cells: Sequence[Reliability]) -> None:
         self.name, self.shape, self._table, self.cells = name, table.shape, table, list(cells)
-        self.beta, self.probability, self.sampled_probability, self.sampled_error, self.undefined_probability = (
+        (
+            self.beta,
+            self.probability,
+            self.sampled_probability,
+            self.sampled_error,
+            self.undefined_probability,
+        ) = (
             nested([getattr(cell, key) for cell in cells], self.shape)
-            for key in ("beta", "probability", "sampled_probability", "sampled_error", "undefined_probability")
+            for key in (
+                "beta",
+                "probability",
+                "sampled_probability",
+                "sampled_error",
+                "undefined_probability",
+            )
         )
         self.design_point, self.importance = map(self._by_input, ("design_point", "importance"))
 
@@ -174,8 +207,15 @@ class Settings:
 class Run(Mapping[str, Result]):
     """The results by step. The givens can be looked up by name too."""
 
-    def __init__(self, calculation: Calculation, outcome: Propagation, settings: Settings, warnings: list[str]) -> None:
-        self._calculation, self._outcome, self.settings, self.warnings = calculation, outcome, settings, warnings
+    def __init__(
+        self, calculation: Calculation, outcome: Propagation, settings: Settings, warnings: list[str]
+    ) -> None:
+        self._calculation, self._outcome, self.settings, self.warnings = (
+            calculation,
+            outcome,
+            settings,
+            warnings,
+        )
         content = calculation.content
         self._names = [*content.replaced_steps, *(n for n in calculation.order if n in calculation.tables)]
         self.limits = {}
@@ -197,7 +237,9 @@ class Run(Mapping[str, Result]):
         return len(self._names)
 
     def correlation(self, first: str, second: str) -> float | None:
-        """The first-order correlation of two results, or cells such as "life[0,2]"; None if one is certain."""
+        """The first-order correlation of two results, or cells such as "life[0,2]"; None if one is
+        certain.
+        """
         slopes = self._outcome.nominal.slopes
         if self.settings.method != "first-order":
             raise RangeError("correlations between results come from the first-order method")
@@ -238,7 +280,9 @@ class Run(Mapping[str, Result]):
         return "\n".join([*map(repr, self.values()), *map(repr, self.limits.values()), *self.warnings])
 
     def _repr_html_(self) -> str:
-        singles = [[Tex(r._symbol), r._texts()[0], r.unit, r._table.about.note] for r in self.values() if not r.shape]
+        singles = [
+            [Tex(r._symbol), r._texts()[0], r.unit, r._table.about.note] for r in self.values() if not r.shape
+        ]
         tables = "".join(result._repr_html_() for result in self.values() if result.shape)
         warnings = paragraphs_html(f"Warning: {warning}" for warning in self.warnings)
         return table_html(["result", "value", "unit", ""], singles) + tables + warnings

@@ -14,15 +14,15 @@ from fatigue_sym.errors import FatigueError, NoValueError, ReadError, located, q
 from fatigue_sym.numeric import array_calculus, arrays, ball_zeros, balls
 from fatigue_sym.numeric.array_functions import Array
 from fatigue_sym.numeric.digits import Digits, bits_for, settled, with_rising_precision
+from fatigue_sym.numeric.display import short
 from fatigue_sym.numeric.enclosures import enclose
 from fatigue_sym.numeric.program import Closure, Program, closure, has_binders
-from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.numeric.quantities import read_quantity
+from fatigue_sym.sheet.calculation import Calculation, Table
 from fatigue_sym.sheet.results import nested
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.nodes import Node
 from fatigue_sym.symbolic.reader import read_name
-from fatigue_sym.numeric.display import short
 from fatigue_sym.uncertainty.model import constant
 
 _DECADES = 12
@@ -53,7 +53,9 @@ class Solution:
         texts = [None if cell is None else str(cell) for cell in self.cells]
         result = {"value": nested(texts, self.table.shape), "unit": self.unit}
         if self.table.axes:
-            result["axes"] = {axis.name: [axis.given.label(i) for i in range(len(axis))] for axis in self.table.axes}
+            result["axes"] = {
+                axis.name: [axis.given.label(i) for i in range(len(axis))] for axis in self.table.axes
+            }
         return {"results": {self.name: result}, "target": self.target, "warnings": self.warnings}
 
     def __repr__(self) -> str:
@@ -61,7 +63,9 @@ class Solution:
 
 
 def _target(calculation: Calculation, target: Mapping[str, Any] | str) -> tuple[Table, Fraction]:
-    pairs = [target.replace("==", "=").partition("=")[::2]] if isinstance(target, str) else list(target.items())
+    pairs = (
+        [target.replace("==", "=").partition("=")[::2]] if isinstance(target, str) else list(target.items())
+    )
     if len(pairs) != 1 or pairs[0][1] == "":
         raise ReadError(f'the target must be one RESULT=VALUE, such as "life=10000 h", not {quoted(target)}')
     with located("the target"):
@@ -74,7 +78,11 @@ def _target(calculation: Calculation, target: Mapping[str, Any] | str) -> tuple[
 
 
 def seek(
-    calculation: Calculation, unknown: str, target: Mapping[str, Any] | str, between: tuple[Any, Any] | None, digits: int
+    calculation: Calculation,
+    unknown: str,
+    target: Mapping[str, Any] | str,
+    between: tuple[Any, Any] | None,
+    digits: int,
 ) -> Solution:
     bits_for(digits)
     unknown = read_name(unknown)
@@ -94,7 +102,8 @@ def seek(
     kept = [
         place
         for place, axis in enumerate(result.axes)
-        if axis not in varied.axes or any(g is not cells[(*i[:place], 0, *i[place + 1 :])] for i, g in cells.items())
+        if axis not in varied.axes
+        or any(g is not cells[(*i[:place], 0, *i[place + 1 :])] for i, g in cells.items())
     ]
     table = Table(unknown, varied.unit, tuple(result.axes[place] for place in kept), varied.about)
     cells = {tuple(index[place] for place in kept): graph for index, graph in cells.items()}
@@ -102,9 +111,13 @@ def seek(
     ends = between and sorted(float(read_quantity(end).to(varied.unit).numeral.value) for end in between)
     solution = Solution(table, f"{result.name} = {short(goal, 12)} {result.unit}".strip(), [])
     for index, graph in cells.items():
-        where = ", ".join(f"{axis.name} = {axis.given.label(i)}" for axis, i in zip(table.axes, index, strict=True))
+        where = ", ".join(
+            f"{axis.name} = {axis.given.label(i)}" for axis, i in zip(table.axes, index, strict=True)
+        )
         notes: list[str] = []
-        solution.cells.append(_solve(nodes.sub(graph, constant(goal)), variable, start, ends or None, digits, notes))
+        solution.cells.append(
+            _solve(nodes.sub(graph, constant(goal)), variable, start, ends or None, digits, notes)
+        )
         solution.warnings += [f"{where}{': ' * bool(where)}{note}" for note in notes]
     if all(cell is None for cell in solution.cells):
         raise NoValueError(f"{solution.target}: {solution.warnings[0]}")
@@ -117,7 +130,8 @@ def _search_points(residual: Callable[[Array], Array], start: float, ends: list[
     ladder = size * 10 ** np.concatenate([np.linspace(-_DECADES, _DECADES, 241), np.linspace(-1, 1, 240)])
     points = np.concatenate([-ladder, [0], ladder])
     if ends:
-        points = np.clip(np.concatenate([points, np.linspace(*np.clip(ends, -1e300, 1e300), 400)]), *ends)
+        low, high = (min(max(end, -1e300), 1e300) for end in ends)
+        points = np.clip(np.concatenate([points, np.linspace(low, high, 400)]), low, high)
     points = np.unique(points)
     for _ in range(8):
         heights = np.broadcast_to(residual(points), points.shape)
@@ -126,7 +140,9 @@ def _search_points(residual: Callable[[Array], Array], start: float, ends: list[
             nearest = abs(heights)
             is_dip = (nearest[1:-1] < nearest[:-2] * (1 - 1e-9)) & (nearest[1:-1] < nearest[2:])
         gaps = [*np.flatnonzero(is_edge), *np.flatnonzero(is_dip)[:20], *np.flatnonzero(is_dip)[:20] + 1]
-        points = np.unique(np.concatenate([points, *(np.linspace(points[i], points[i + 1], 12) for i in gaps)]))
+        points = np.unique(
+            np.concatenate([points, *(np.linspace(points[i], points[i + 1], 12) for i in gaps)])
+        )
     return points
 
 
@@ -159,7 +175,9 @@ def _solve(
         notes.append(several if roots else f"there is no solution for {name} {reach}{jump}")
         return None
     try:
-        return with_rising_precision(lambda: _refined(body, roots[0], digits), digits, has_binders(residual), notes)
+        return with_rising_precision(
+            lambda: _refined(body, roots[0], digits), digits, has_binders(residual), notes
+        )
     except FatigueError as error:
         notes.append(f"there may be a solution near {name} = {short(roots[0])}, but {error}")
         return None

@@ -7,7 +7,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +17,12 @@ from fatigue_sym.formulas.derived import simplified
 from fatigue_sym.formulas.equation import Equation
 from fatigue_sym.numeric import balls
 from fatigue_sym.numeric.digits import Digits, bits_for
+from fatigue_sym.numeric.quantities import Quantity
 from fatigue_sym.sheet import bundled
 from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.changes import changed
 from fatigue_sym.sheet.content import Content, read_content
 from fatigue_sym.sheet.entries import Given
-from fatigue_sym.numeric.quantities import Quantity
 from fatigue_sym.sheet.results import Run, Settings
 from fatigue_sym.sheet.seek import Solution, seek
 from fatigue_sym.sheet.staleness import stale_warnings
@@ -32,11 +31,10 @@ from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.numerals import as_numeral
 from fatigue_sym.symbolic.reader import read_expression, read_name
 from fatigue_sym.uncertainty.estimate import Estimate, Progress
-from fatigue_sym.numeric.display import short
 from fatigue_sym.uncertainty.first_order import FirstOrder
 from fatigue_sym.uncertainty.methods import Propagation, propagate
-from fatigue_sym.uncertainty.sampling import Sampling
 from fatigue_sym.uncertainty.model import constant
+from fatigue_sym.uncertainty.sampling import Sampling
 
 
 def load(source: str | os.PathLike[str]) -> Sheet:
@@ -116,7 +114,7 @@ class Sheet:
         content.names(content.document, "results")
         for key in ("outputs", "sensitivities"):
             content.names(content.document.get("report", {}), key)
-        for entry in (*content.givens.values(), *content.steps.values()):
+        for entry in content.entries:
             with located(f"holds_for of {entry.name}"):
                 for name, stated in entry.about.holds_for.items():
                     content.check_is_value(name)
@@ -164,7 +162,11 @@ class Sheet:
         with self._located():
             outcome = propagate(calculation.model, method, digits, sampling, calculation.margins)
         self._add_givens(outcome, method, digits)
-        warnings = [*stale_warnings(calculation, outcome.nominal.values), *calculation.warnings, *outcome.warnings]
+        warnings = [
+            *stale_warnings(calculation, outcome.nominal.values),
+            *calculation.warnings,
+            *outcome.warnings,
+        ]
         return Run(calculation, outcome, Settings(method, digits, seed, sampler, outcome.samples), warnings)
 
     def _add_givens(self, outcome: Propagation, method: str, digits: int) -> None:
@@ -176,7 +178,9 @@ class Sheet:
             slopes = outcome.nominal.slopes[name] = {name: 1.0} if name in rule.inputs else {}
             spread = rule.inputs[name].u if slopes else 0.0
             is_first_order = method == "first-order"
-            outcome.estimates[name] = rule.estimate(value, slopes) if is_first_order else Estimate(value, spread)
+            outcome.estimates[name] = (
+                rule.estimate(value, slopes) if is_first_order else Estimate(value, spread)
+            )
 
     def solve(
         self,
@@ -186,12 +190,14 @@ class Sheet:
         between: tuple[Any, Any] | None = None,
         digits: int = 15,
     ) -> Solution:
-        """The value of a given (or a step) at which a result meets its target: "life=10000 h" or {"life": 1e4}."""
+        """The value of a given (or a step) at which a result meets its target: "life=10000 h" or {"life":
+        1e4}.
+        """
         with self._located():
             solution = seek(self._calculation, unknown, target, between, digits)
         found = [cell for cell in solution.cells if cell is not None]
         content = self._calculation.content
-        if any(entry.about.holds_for for entry in (*content.givens.values(), *content.steps.values())):
+        if any(entry.about.holds_for for entry in content.entries):
             moved = self.set({unknown: f"{found[0]} {solution.unit}"})
             solution.warnings += stale_warnings(moved._calculation)
         return solution
@@ -205,12 +211,20 @@ class Sheet:
                 raise ReadError(f"'{name}' is not a step with one value{suggest(name, calculation.cells)}")
         single = [given for given in content.givens.values() if not given.axis and not given.is_mode]
         graphs = {given.name: nodes.name(given.name) for given in single}
-        graphs |= {key: constant(value) for key, value in calculation.model.values.items() if key not in graphs}
+        graphs |= {
+            key: constant(value) for key, value in calculation.model.values.items() if key not in graphs
+        }
         for cell, node in calculation.cells.items():
             graphs[cell] = nodes.bind(node, graphs)
         graph = graphs[name]
         inputs = tuple(
-            Variable(g.name, g.about.note, str(g.unit), symbol=content.symbols[g.name], default=g.items[0].numeral.text)
+            Variable(
+                g.name,
+                g.about.note,
+                str(g.unit),
+                symbol=content.symbols[g.name],
+                default=g.items[0].numeral.text,
+            )
             for g in single
             if g.name in graph.free
         )

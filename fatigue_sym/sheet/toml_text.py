@@ -13,7 +13,13 @@ from fatigue_sym.symbolic.numerals import Numeral, read_numeral
 Kind = TypeVar("Kind")
 _MOST_REPAIRS = 300
 _ASSIGNMENT = re.compile(r"""(\s*)("[^"]*"|[^=#"'\[]+?)(\s*=\s*)(.*)""")
-_KINDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "a table", int: "a whole number"}
+_KINDS = {
+    str: "text in quotes",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+    int: "a whole number",
+}
 
 
 def _float(text: str) -> Numeral:
@@ -23,7 +29,7 @@ def _float(text: str) -> Numeral:
 
 def _repaired(line: str) -> str:
     """A line that is not TOML, but whose meaning is plain: curly quotes, a Greek key, a bare `−5 MPa`."""
-    plain = line.translate(str.maketrans("\u00a0\u202f−–“”„‘’", "  --\"\"\"''"))
+    plain = line.translate(str.maketrans("\u00a0\u202f−–“”„‘’", '  --"""\'\''))
     parts = _ASSIGNMENT.fullmatch(line)
     if plain != line or not parts:
         return plain
@@ -49,7 +55,9 @@ def read_toml(text: str) -> dict[str, Any]:
             number = int(place[1]) if place else len(lines)
             line, complaint = lines[number - 1], str(error).partition(" (at")[0]
         except ValueError as error:
-            raise LimitError(f"a number is past the limit of its length, or is no number ({quoted(error)})") from None
+            raise LimitError(
+                f"a number is past the limit of its length, or is no number ({quoted(error)})"
+            ) from None
         lines[number - 1] = _repaired(line)
         if lines[number - 1] == line:
             break
@@ -93,4 +101,6 @@ def texts(table: Mapping[str, Any], key: str) -> tuple[str, ...]:
 def tables(document: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
     """The entries of an array of tables, such as [[limit]]."""
     value = document.get(key, [])
-    return [of_kind(item, dict, f"each [[{key}]]") for item in (value if isinstance(value, list) else [value])]
+    return [
+        of_kind(item, dict, f"each [[{key}]]") for item in (value if isinstance(value, list) else [value])
+    ]

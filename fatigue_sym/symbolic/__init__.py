@@ -1,1 +1,4 @@
-"""Expressions: reading them, their units, their derivatives, SymPy and LaTeX. Nothing here knows of fatigue."""
+"""Expressions: reading them, their units, their derivatives, SymPy and LaTeX.
+
+Nothing here knows of fatigue.
+"""

@@ -70,7 +70,10 @@ def simplified(expr: Expr, seconds: float = 1.0) -> Expr:
 
     if _is_tractable(expr):
         within_time(search, seconds)
-    return min((form for form in forms[::-1] if form is expr or not form.has(sympy.nan, sympy.zoo)), key=sympy.count_ops)
+    return min(
+        (form for form in forms[::-1] if form is expr or not form.has(sympy.nan, sympy.zoo)),
+        key=sympy.count_ops,
+    )
 
 
 def solutions(residual: Expr, unknown: Expr) -> list[Expr]:
@@ -93,9 +96,13 @@ def _closed(expr: Expr) -> Expr:
 
     def integrated(body: Expr, *ranges: Expr) -> Expr:
         for variable, low, high in ranges:
-            t = sympy.Dummy("t", **{"positive" if low.is_nonnegative and high.is_nonnegative else "real": True})
+            t = sympy.Dummy(
+                "t", **{"positive" if low.is_nonnegative and high.is_nonnegative else "real": True}
+            )
             body = body.subs(variable, t)
-            body = sympy.integrate(sympy.powsimp(sympy.expand_mul(sympy.expand_multinomial(body))), (t, low, high))
+            body = sympy.integrate(
+                sympy.powsimp(sympy.expand_mul(sympy.expand_multinomial(body))), (t, low, high)
+            )
         return body
 
     expr = expr.replace(sympy.Function("root"), solved).replace(sympy.betainc_regularized, as_integral)

@@ -146,14 +146,27 @@ def _weighted_partial(node: Node, index: int, weight: Node) -> Node:
 def function_partial(function: str, index: int) -> Node:
     """The derivative of a built-in function by one parameter, in terms of its parameters."""
     # Lowering expands diff() with this module, so the two can only meet at call time.
-    from fatigue_sym.symbolic.lowering import lower_plain
-
     known = FUNCTIONS[function]
     if known.partials:
-        return lower_plain(read_expression(known.partials[index]))
+        return _lowered(read_expression(known.partials[index]))
     from fatigue_sym.symbolic.sympy_bridge import sympy_partial
 
-    return lower_plain(sympy_partial(function, index))
+    return _lowered(sympy_partial(function, index))
+
+
+def _lowered(slope: Node) -> Node:
+    """A built-in function's slope has no units, calls or variables of its own, so little is left to do."""
+    if slope.op == "literal":
+        return nodes.number(slope.data[0].value)
+    args = [_lowered(arg) for arg in slope.args]
+    if slope.op == "or":
+        return build("if", args[0], ONE, args[1])
+    known = FUNCTIONS.get(slope.op)
+    if known and known.definition:
+        return nodes.bind(
+            _lowered(read_expression(known.definition)), dict(zip(known.parameters, args, strict=True))
+        )
+    return build(slope.op, *args, data=slope.data)
 
 
 def _root_gradient(node: Node, variables: Sequence[str]) -> Gradient:
@@ -190,7 +203,9 @@ def _integral_gradient(node: Node, variables: Sequence[str]) -> Gradient:
     variable, body, low, high = node.args
     if not (low.free | high.free).isdisjoint(variables):
         variable, body, low, high = _with_fixed_limits(node)
-    terms = {v: [make("integrate", variable, part, low, high)] for v, part in gradient(body, variables).items()}
+    terms = {
+        v: [make("integrate", variable, part, low, high)] for v, part in gradient(body, variables).items()
+    }
     for level, height in _jumps(body, variable.data):
         moves = gradient(level, [*variables, variable.data])
         steepness = make("abs", moves.pop(variable.data, ZERO))

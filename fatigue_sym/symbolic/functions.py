@@ -31,7 +31,9 @@ _STANDARD = (("mean", 0), ("sd", 1))
 FUNCTIONS: dict[str, Function] = {
     **{f: Function(sympy=f, latex=f"\\{f}") for f in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp")},
     **{f"a{f}": Function(sympy=f"a{f}", latex=f"\\arc{f}") for f in ("sin", "cos", "tan")},
-    **{f: Function(sympy=f) for f in ("asinh", "acosh", "atanh", "erf", "erfc", "erfinv", "erfcinv", "floor")},
+    **{
+        f: Function(sympy=f) for f in ("asinh", "acosh", "atanh", "erf", "erfc", "erfinv", "erfcinv", "floor")
+    },
     "sqrt": Function(sympy="sqrt"),
     "ln": Function(sympy="log", latex=r"\ln"),
     "log": Function(("x", "b"), sympy="log", latex=r"\log"),

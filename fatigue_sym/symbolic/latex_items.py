@@ -11,7 +11,23 @@ from fatigue_sym.symbolic.latex_symbols import ACCENTS, FONTS, GREEK
 
 _TOKEN = re.compile(r"\\(?:begin|end)\s*\{\w+\*?\}|\\[A-Za-z]+|\\.|\{,\}|\S", re.DOTALL)
 _IGNORED = {
-    *(f"\\{word}" for word in ", ; : ! quad qquad left right limits nolimits displaystyle textstyle".split()),
+    *(
+        f"\\{word}"
+        for word in [
+            ",",
+            ";",
+            ":",
+            "!",
+            "quad",
+            "qquad",
+            "left",
+            "right",
+            "limits",
+            "nolimits",
+            "displaystyle",
+            "textstyle",
+        ]
+    ),
     *(f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")),
     "\\ ",
     "\\\n",
@@ -21,12 +37,24 @@ _SAME = {
     **{letter: f"\\{name}" for letter, name in GREEK.items()},
     **dict.fromkeys(("\\times", "\\cdot", "\\ast", "·", "×", "⋅"), "*"),
     **dict.fromkeys(("\\dfrac", "\\tfrac", "\\cfrac"), "\\frac"),
-    **{"\\overline": "\\bar", "\\widehat": "\\hat", "\\widetilde": "\\tilde", "\\prime": "'", "\\div": "/"},
-    **{"\\leq": "\\le", "\\geq": "\\ge", "\\neq": "\\ne", "−": "-", "–": "-", "\\_": "\\_", "µ": "\\mu"},
+    "\\overline": "\\bar",
+    "\\widehat": "\\hat",
+    "\\widetilde": "\\tilde",
+    "\\prime": "'",
+    "\\div": "/",
+    "\\leq": "\\le",
+    "\\geq": "\\ge",
+    "\\neq": "\\ne",
+    "−": "-",
+    "–": "-",
+    "\\_": "\\_",
+    "µ": "\\mu",
 }
 CLOSERS = {"{": "}", "(": ")", "[": "]", "\\{": "\\}", "\\lvert": "\\rvert", "|": "|"}
 CLOSERS |= {"\\lfloor": "\\rfloor", "\\lceil": "\\rceil", "\\begin{cases}": "\\end{cases}"}
-_ARGUMENTS = {f"\\{name}": 1 for name in (*ACCENTS, *FONTS, "mathbf", "mathcal", "mathsf", "boldsymbol", "sqrt")}
+_ARGUMENTS = {
+    f"\\{name}": 1 for name in (*ACCENTS, *FONTS, "mathbf", "mathcal", "mathsf", "boldsymbol", "sqrt")
+}
 _ARGUMENTS |= {"\\frac": 2, "\\underset": 2}
 _OPERATORS = frozenset("+-*/=<>,&")
 
@@ -60,7 +88,12 @@ class Item:
 
     def spelled(self, with_sup: bool = True) -> str:
         sub = f"_{{{spelling(self.sub)}}}" if self.sub is not None else ""
-        return self.nucleus + sub + "'" * self.primes + (f"^{{{spelling(self.sup)}}}" if self.sup is not None and with_sup else "")
+        return (
+            self.nucleus
+            + sub
+            + "'" * self.primes
+            + (f"^{{{spelling(self.sup)}}}" if self.sup is not None and with_sup else "")
+        )
 
 
 def spelling(items: list[Item]) -> str:
@@ -121,7 +154,12 @@ class _Grouper:
             raise refusal("a double script is ambiguous; add braces", position)
         is_bare_digit = bool(self.tokens) and self.tokens[-1][0].isdigit()
         argument = self.argument(position)
-        if is_bare_digit and self.tokens and self.tokens[-1][0].isdigit() and self.tokens[-1][1] == position + 2:
+        if (
+            is_bare_digit
+            and self.tokens
+            and self.tokens[-1][0].isdigit()
+            and self.tokens[-1][1] == position + 2
+        ):
             raise refusal("a script of several digits is ambiguous without braces", position)
         if script == "sup" and argument and all(item.token == "'" for item in argument):
             for _ in argument:

@@ -55,8 +55,12 @@ def read_latex(text: str, vocabulary: Vocabulary, result: str | None = None) -> 
     (left, *rest), signs = _split(items, lambda item: item.token == "=")
     if rest:
         head = left[:-1] if len(left) > 1 and left[-1].token == "(" else left
-        if len(rest) > 1 or not any(result in vocabulary.names.get(spelling(part), ()) for part in (left, head)):
-            raise refusal("give the right-hand side alone, or after this step's own symbol", signs[0].position)
+        if len(rest) > 1 or not any(
+            result in vocabulary.names.get(spelling(part), ()) for part in (left, head)
+        ):
+            raise refusal(
+                "give the right-hand side alone, or after this step's own symbol", signs[0].position
+            )
         items = rest[0]
     try:
         return checked(_Reader(vocabulary).expression(items, 0))
@@ -143,7 +147,9 @@ class _Reader:
         if function := self.function_name(item, queue):
             return self.application(function, item, queue)
         if item.token in ("\\int", "\\sum", "\\underset"):
-            return {"\\int": self.integral, "\\sum": self.series, "\\underset": self.root}[item.token](item, queue)
+            return {"\\int": self.integral, "\\sum": self.series, "\\underset": self.root}[item.token](
+                item, queue
+            )
         if item.sub is not None or item.primes:
             return self.unknown(item)
         if item.nucleus == "e" and item.sup is not None:
@@ -170,7 +176,9 @@ class _Reader:
                 degree, inside = (self.expression(arg, position) for arg in args)
                 return make("pow", inside, make("div", ONE, degree))
             case "\\frac" if all(arg and self.is_differential(arg[0], partial=True) for arg in args):
-                inside = self.expression(args[0][1:], position) if args[0][1:] else self.factor(queue, position)
+                inside = (
+                    self.expression(args[0][1:], position) if args[0][1:] else self.factor(queue, position)
+                )
                 variable = self.expression(args[1][1:], position)
                 return call("diff", [inside, variable])
             case "\\frac":
@@ -184,7 +192,9 @@ class _Reader:
         while queue and not (text and last.sup is not None):
             token = queue[0].token
             is_mark = token in (".", ",", "{,}") and len(queue) > 1 and queue[1].token.isdigit()
-            if not (token.isdigit() or is_mark) or (is_mark and token == "," and queue[1].position > last.position + 2):
+            if not (token.isdigit() or is_mark) or (
+                is_mark and token == "," and queue[1].position > last.position + 2
+            ):
                 break
             last = queue.pop(0)
             text += token.strip("{}")
@@ -218,11 +228,15 @@ class _Reader:
         if len(names) > 1:
             raise refusal(f"this symbol is ambiguous: it is that of both {names[0]} and {names[1]}", position)
         if any(fewer < count and self.is_symbols(queue[fewer:count]) for fewer, _, _ in matches):
-            raise refusal(f"this is ambiguous: it may be {names[0]}, or a product; use \\cdot or \\mathrm", position)
+            raise refusal(
+                f"this is ambiguous: it may be {names[0]}, or a product; use \\cdot or \\mathrm", position
+            )
         last = queue[count - 1]
         del queue[:count]
         if names[0] in self.vocabulary.functions:
-            return self.application(names[0], replace(last, sub=None, sup=None if owns_sup else last.sup), queue)
+            return self.application(
+                names[0], replace(last, sub=None, sup=None if owns_sup else last.sup), queue
+            )
         return name(names[0]) if owns_sup else self.raised(name(names[0]), last)
 
     def function_name(self, item: Item, queue: list[Item]) -> str | None:
@@ -236,7 +250,9 @@ class _Reader:
 
     def application(self, function: str, head: Item, queue: list[Item]) -> Node:
         if head.sup is not None and spelling(head.sup) == "-1":
-            raise refusal("the power −1 of a function is ambiguous; write the inverse, or a fraction", head.position)
+            raise refusal(
+                "the power −1 of a function is ambiguous; write the inverse, or a fraction", head.position
+            )
         if head.sub is not None and function != "log":
             return self.unknown(head)
         if queue and queue[0].token == "{" and queue[0].sup is None and queue[0].args[0]:
@@ -249,11 +265,19 @@ class _Reader:
             args = [self.factor(queue, head.position)]
             if queue and args[0].op == "literal" and self.matches(queue):
                 args = [make("mul", args[0], self.factor(queue, head.position))]
-            if queue and queue[0].token not in ("+", "-", "*") and not self.function_name(replace(queue[0]), []):
-                raise refusal(f"it is ambiguous where the argument of {function} ends; add brackets", queue[0].position)
+            if (
+                queue
+                and queue[0].token not in ("+", "-", "*")
+                and not self.function_name(replace(queue[0]), [])
+            ):
+                raise refusal(
+                    f"it is ambiguous where the argument of {function} ends; add brackets", queue[0].position
+                )
         if head.sub is not None:
             is_ten = spelling(head.sub) == "10"
-            function, args = ("lg", args) if is_ten else (function, [*args, self.expression(head.sub, head.position)])
+            function, args = (
+                ("lg", args) if is_ten else (function, [*args, self.expression(head.sub, head.position)])
+            )
         try:
             node = call(function, args, keywords)
         except FatigueError as error:
@@ -280,7 +304,9 @@ class _Reader:
     def with_variable(self, letter: list[Item]) -> tuple[Node, _Reader]:
         key = spelling(letter)
         variable = self.vocabulary.names.get(key, [_name_of(letter)])[0]
-        if variable in self.vocabulary.functions or (key not in self.vocabulary.names and variable in self.vocabulary.symbols):
+        if variable in self.vocabulary.functions or (
+            key not in self.vocabulary.names and variable in self.vocabulary.symbols
+        ):
             variable += "_"
         wider = self.vocabulary.extended({})
         wider.names[key] = [variable]
@@ -294,9 +320,15 @@ class _Reader:
     def integral(self, item: Item, queue: list[Item]) -> Node:
         marks = [i for i, mark in enumerate(queue[:-1]) if self.is_differential(mark)]
         if not marks:
-            marks = [i for i, mark in enumerate(queue[:-1]) if mark.spelled() == "d" and queue[i + 1].token not in "+-*/("]
+            marks = [
+                i
+                for i, mark in enumerate(queue[:-1])
+                if mark.spelled() == "d" and queue[i + 1].token not in "+-*/("
+            ]
             if len(marks) > 1 + sum(other.token == "\\int" for other in queue):
-                raise refusal("d is ambiguous here: write the differential as \\mathrm{d}", queue[marks[0]].position)
+                raise refusal(
+                    "d is ambiguous here: write the differential as \\mathrm{d}", queue[marks[0]].position
+                )
         opened = (sum(other.token == "\\int" for other in queue[:mark]) - n for n, mark in enumerate(marks))
         end = next((mark for mark, still_open in zip(marks, opened, strict=True) if not still_open), None)
         if end is None:
@@ -328,12 +360,20 @@ class _Reader:
         return call("solve", [inner.factor(queue, item.position), variable, *ends])
 
     def cases(self, item: Item) -> Node:
-        rows = [_split(row, lambda part: part.token == "&")[0] for row in _split(item.args[0], lambda part: part.token == "\\\\")[0] if row]
+        rows = [
+            _split(row, lambda part: part.token == "&")[0]
+            for row in _split(item.args[0], lambda part: part.token == "\\\\")[0]
+            if row
+        ]
         node = make("div", literal("0"), literal("0"))
         for value, *rest in reversed(rows):
             result = self.expression(value[:-1] if value[-1].token == "," else value, item.position)
-            condition = [part for part in rest[0] if _word(part) not in ("if", "for", "when", "otherwise", "else")]
-            node = make("if", self.expression(condition, item.position), result, node) if condition else result
+            condition = [
+                part for part in rest[0] if _word(part) not in ("if", "for", "when", "otherwise", "else")
+            ]
+            node = (
+                make("if", self.expression(condition, item.position), result, node) if condition else result
+            )
         return node
 
 

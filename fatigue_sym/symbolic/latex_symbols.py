@@ -10,14 +10,40 @@ from fatigue_sym.errors import ReadError, quoted
 from fatigue_sym.symbolic.nodes import ONE, plain_name
 from fatigue_sym.symbolic.units import Unit, exponent_text
 
-_LOWER = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
-_OTHERS = "varphi chi psi omega epsilon vartheta phi varrho Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+_LOWER = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon"
+)
+_OTHERS = (
+    "varphi chi psi omega epsilon vartheta phi varrho Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
 GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωϵϑϕϱΓΔΘΛΞΠΣΦΨΩ", f"{_LOWER} {_OTHERS}".split(), strict=True))
 ACCENTS = ("bar", "overline", "hat", "widehat", "tilde", "widetilde", "dot", "ddot", "vec")
 FONTS = ("mathrm", "mathit", "text", "textrm", "textit", "operatorname")
 _STYLES = ("mathbf", "mathcal", "mathsf", "boldsymbol")
 _WITH_ARGUMENT = {*ACCENTS, *FONTS, *_STYLES}
-_ALONE = {*GREEK.values(), *"prime ast star circ infty ell max min lim lg ln log partial cdot pm perp , ;".split()}
+_ALONE = {
+    *GREEK.values(),
+    *[
+        "prime",
+        "ast",
+        "star",
+        "circ",
+        "infty",
+        "ell",
+        "max",
+        "min",
+        "lim",
+        "lg",
+        "ln",
+        "log",
+        "partial",
+        "cdot",
+        "pm",
+        "perp",
+        ",",
+        ";",
+    ],
+}
 _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 
 
@@ -35,12 +61,14 @@ def default_symbol(name: str) -> str:
     base, *scripts = [part for part in plain_name(name).split("_") if part] or ["x"]
     if (numbered := re.fullmatch(r"(\D+)(\d+)", base)) and not scripts:
         base, scripts = numbered[1], [numbered[2]]
-    letter, *marks = unicodedata.normalize("NFD", base)
+    letter, *marks = list(unicodedata.normalize("NFD", base))
     if len(marks) == 1 and marks[0] in _COMBINING:
         symbol = rf"\{_COMBINING[marks[0]]}{{{_letters(letter)}}}"
     else:
         symbol = _letters(base)
-        symbol = rf"\mathrm{{{symbol}}}" if re.search("[A-Za-z].", base) and base not in GREEK.values() else symbol
+        symbol = (
+            rf"\mathrm{{{symbol}}}" if re.search("[A-Za-z].", base) and base not in GREEK.values() else symbol
+        )
     script = ",".join(map(_letters, scripts))
     if any(re.search("[A-Za-z]{2}", part) and part not in GREEK.values() for part in scripts):
         script = rf"\mathrm{{{script}}}"
@@ -70,10 +98,16 @@ def checked_symbol(symbol: str) -> str:
     tokens = re.findall(r"\\[A-Za-z]+|\\.|\S", text)
     for index, (token, following) in enumerate(zip(tokens, [*tokens[1:], "}"], strict=True)):
         needs_argument = token in "_^" or token[1:] in _WITH_ARGUMENT
-        is_allowed = token[1:] in _ALONE if token[0] == "\\" else token.isalnum() or token in "{}+-*/=<>.,:;'()[]|"
+        is_allowed = (
+            token[1:] in _ALONE if token[0] == "\\" else token.isalnum() or token in "{}+-*/=<>.,:;'()[]|"
+        )
         if not (is_allowed or needs_argument):
             raise ReadError(f"a symbol can hold only plain mathematics, not {quoted(token)}")
-        if (needs_argument and following in "}_^") or token in groups[-1] or (token == "}" and len(groups) == 1):
+        if (
+            (needs_argument and following in "}_^")
+            or token in groups[-1]
+            or (token == "}" and len(groups) == 1)
+        ):
             raise ReadError(f"the symbol {quoted(text)} is not well-formed LaTeX at {quoted(token)}")
         if token == "{":
             groups.append(set())
@@ -88,7 +122,7 @@ def checked_symbol(symbol: str) -> str:
     if re.search(r"\\(text\w*)\s*(?:[^{\s]|\{[^}]*[\\_^{])", text):
         raise ReadError(f"in the symbol {quoted(text)}, \\text can hold only letters, in braces")
     text = "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in text.replace("µ", "μ"))
-    return re.sub(r"[^\x00-\x7f]+", lambda run: rf"\text{{{run[0]}}}", text).strip()
+    return re.sub(r"(\\text\w*\s*\{[^}]*\})|[^\x00-\x7f]+", lambda run: run[1] or rf"\text{{{run[0]}}}", text).strip()
 
 
 def number_latex(text: str, decimal_comma: bool = False) -> str:
@@ -102,7 +136,12 @@ def number_latex(text: str, decimal_comma: bool = False) -> str:
 
 def unit_latex(unit: Unit) -> str:
     """An upright unit."""
-    special = {"%": r"\%", "°C": r"{}^{\circ}\mathrm{C}", "°F": r"{}^{\circ}\mathrm{F}", "deg": r"\mathrm{deg}"}
+    special = {
+        "%": r"\%",
+        "°C": r"{}^{\circ}\mathrm{C}",
+        "°F": r"{}^{\circ}\mathrm{F}",
+        "deg": r"\mathrm{deg}",
+    }
     above: list[str] = []
     below: list[str] = []
     for label, symbol, times in unit.terms:

@@ -86,7 +86,10 @@ class LatexWriter:
             first, *rest = node.args
             return [
                 self(first) if first.op not in _LOOSE else bracketed(self(first)),
-                *(f"- {self._operand(t.args[0])}" if t.op == "neg" else f"+ {self._operand(t)}" for t in rest),
+                *(
+                    f"- {self._operand(t.args[0])}" if t.op == "neg" else f"+ {self._operand(t)}"
+                    for t in rest
+                ),
             ]
         if node.op != "mul":
             return [self(node)]
@@ -97,7 +100,9 @@ class LatexWriter:
                 text = bracketed(text)
             if index:
                 before = node.args[index - 1]
-                follows_number = before.op in ("literal", "number") and (factor.op == "div" or "/" in parts[-1])
+                follows_number = before.op in ("literal", "number") and (
+                    factor.op == "div" or "/" in parts[-1]
+                )
                 is_numeric = text[0].isdigit() or follows_number or before.data in self.values
                 text = (r"\cdot " if is_numeric or (self.in_script and before.op == "div") else r"\, ") + text
             parts.append(text)
@@ -108,7 +113,11 @@ class LatexWriter:
 
     def _operand(self, node: Node, is_first: bool = False) -> str:
         text = self(node)
-        return bracketed(text) if node.op in _LOOSE or (text[0] == "-" and (not is_first or node.op == "name")) else text
+        return (
+            bracketed(text)
+            if node.op in _LOOSE or (text[0] == "-" and (not is_first or node.op == "name"))
+            else text
+        )
 
     def _base(self, node: Node) -> str:
         text = self(node)
@@ -121,7 +130,9 @@ class LatexWriter:
     def _logic(self, node: Node) -> str:
         first, *rest = node.args
         links = zip(node.args, rest, strict=False)
-        if node.op == "and" and all(a.op in RELATIONS and b.op in RELATIONS and a.args[1] is b.args[0] for a, b in links):
+        if node.op == "and" and all(
+            a.op in RELATIONS and b.op in RELATIONS and a.args[1] is b.args[0] for a, b in links
+        ):
             return " ".join([self(first), *(f"{RELATIONS[link.op]} {self(link.args[1])}" for link in rest)])
         parts = [bracketed(self(arg)) if arg.op == "or" else self(arg) for arg in node.args]
         return rf" \text{{ {node.op} }} ".join(parts)

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 from fractions import Fraction
 from functools import reduce
+from typing import Protocol
 
 from fatigue_sym import limits
 from fatigue_sym.errors import LimitError, ReadError, UnitError, located, suggest
@@ -117,7 +117,9 @@ class Lowering:
         unit, fixed = value.unit, self.arithmetic.fixed
         if not unit or any(map(units.is_unknown, unit.labels)):
             return value
-        whole = {name: power for name, power in ((s.data, fixed.get(s.data)) for _, s, _ in unit.terms) if power}
+        whole = {
+            name: power for name, power in ((s.data, fixed.get(s.data)) for _, s, _ in unit.terms) if power
+        }
         candidates = [
             units.unit_of(
                 (label, ONE, times * whole[symbol.data]) if symbol.data in whole else (label, symbol, times)
@@ -245,8 +247,12 @@ class Lowering:
         if is_bare:
             return Measure(graph)
         unit = units.read_unit(function.unit)
-        unit = units.unit_of((label, nodes.bind(symbol, values), times) for label, symbol, times in unit.terms)
-        like = next((arg.unit for key, arg in args.items() if unit and expected[key] == unit and arg.unit), unit)
+        unit = units.unit_of(
+            (label, nodes.bind(symbol, values), times) for label, symbol, times in unit.terms
+        )
+        like = next(
+            (arg.unit for key, arg in args.items() if unit and expected[key] == unit and arg.unit), unit
+        )
         return Measure(units.converted(graph, unit, like), like)
 
     def call_written(self, function: Written, args: Locals) -> Measure:
@@ -267,7 +273,10 @@ class Lowering:
     def with_variable(
         self, name: str, unit: Unit | None, body: Callable[[Measure], Measure]
     ) -> tuple[Measure, Measure]:
-        """Lower a body over a new variable. Without a unit, the variable takes the one that the body needs."""
+        """Lower a body over a new variable.
+
+        Without a unit, the variable takes the one that the body needs.
+        """
         node = nodes.fresh(name)
         if unit is None and self.scope.has_units:
             label = f"?{node.data}"
@@ -335,7 +344,11 @@ class Lowering:
 
 def _condition(node: Node) -> Node:
     def is_truth(part: Node) -> bool:
-        return part in (ZERO, ONE) or part.op in COMPARISONS or (part.op == "if" and all(map(is_truth, part.args)))
+        return (
+            part in (ZERO, ONE)
+            or part.op in COMPARISONS
+            or (part.op == "if" and all(map(is_truth, part.args)))
+        )
 
     return node if is_truth(node) else build("!=", node, ZERO)
 

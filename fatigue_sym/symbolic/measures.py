@@ -67,7 +67,9 @@ class Arithmetic:
             if unit.readings and unit.terms != scale.terms:
                 raise UnitError(f"cannot add {scale} and {unit}; give both on one scale")
             if unit.labels == ["K"] and (term.node.op == "neg" or scale.readings < 0):
-                raise UnitError(f"K beside {scale} may be a temperature or a difference; give both in one unit")
+                raise UnitError(
+                    f"K beside {scale} may be a temperature or a difference; give both in one unit"
+                )
             readings += unit.readings
             parts.append(self.to(Measure(term.node, Unit(unit.terms)), degrees, "cannot add {1} and {0}"))
         unit = Unit(scale.terms, readings) if readings else units.read_unit(f"Δ{scale}")
@@ -130,7 +132,11 @@ def _linear_parts(node: Node, factor: Fraction = Fraction(1)) -> list[tuple[Node
             return _linear_parts(node.args[0], -factor)
         case "mul" if numbers:
             rest = nodes.mul(*(arg for arg in node.args if arg.op != "number"))
-            return _linear_parts(rest, factor * nodes.mul(*numbers).data) if rest is not node else [(node, factor)]
+            return (
+                _linear_parts(rest, factor * nodes.mul(*numbers).data)
+                if rest is not node
+                else [(node, factor)]
+            )
         case "div" if node.args[1] in numbers and node.args[1].data:
             return _linear_parts(node.args[0], factor / node.args[1].data)
     return [(node, factor)]

@@ -27,7 +27,10 @@ def to_sympy(root: Node, symbols: Mapping[str, Expr] | None = None) -> Expr:
     taken = set(root.free)
     for node in nodes.postorder([root], lambda n: n.args[1:2] if n.op in ("require", "given") else n.args):
         if node.op != "name":
-            done[node] = _operation(node, [done.get(arg) for arg in node.args])
+            try:
+                done[node] = _operation(node, [done.get(arg) for arg in node.args])
+            except (ValueError, TypeError):  # It refuses to compare what has no value in one of the cases.
+                raise ReadError("it can be evaluated, but SymPy cannot hold it") from None
         elif node.data in root.free:
             done[node] = (symbols or {}).get(node.data, sympy.Symbol(node.data))
         else:
@@ -79,10 +82,14 @@ def _operation(node: Node, raw: Sequence[Expr]) -> Expr:
             return sympy.Piecewise((args[1], _as_truth(raw[0])), (args[2], True))
         case "require" | "given":
             return args[1]
+        case "min" | "max" if not all(arg.is_number for arg in args):
+            return getattr(sympy, op.title())(*args, evaluate=False)
         case "flat":
             return sympy.S.Zero
         case "lg":
             return sympy.log(args[0], 10)
+        case "erfcinv":  # SymPy cannot evaluate its own.
+            return sympy.erfinv(1 - args[0])
         case "xlogy":
             return args[0] * sympy.log(args[1])
         case "hyp2f1":
@@ -92,13 +99,26 @@ def _operation(node: Node, raw: Sequence[Expr]) -> Expr:
         case "integrate":
             return sympy.Integral(args[1], (args[0], *args[2:]))
         case "series":
-            return sympy.Sum(args[1], (args[0], *args[2:]))
+            return _sum(args[1], sympy.Tuple(args[0], *args[2:]))
         case "root" | "crossings":
             return sympy.Function(op)(sympy.Lambda(args[0], args[1]), *args[2:])
     if op == "pair" or not FUNCTIONS[op].sympy:
         return sympy.Function(op)(*args)
-    is_large = any(arg.is_Rational and abs(arg) > _LARGE for arg in args) and op in ("gamma", "beta", "polygamma")
+    is_large = any(arg.is_Rational and abs(arg) > _LARGE for arg in args) and op in (
+        "gamma",
+        "beta",
+        "polygamma",
+    )
     return getattr(sympy, str(FUNCTIONS[op].sympy))(*args, **({"evaluate": False} if is_large else {}))
+
+
+def _sum(term: Expr, span: Expr) -> Expr:
+    try:
+        return sympy.Sum(term, span)
+    except ValueError:  # Its constructor merges the term's cases, and fails on one that has no value.
+        unmerged = sympy.Expr.__new__(sympy.Sum, term, span)
+        unmerged.is_commutative = True
+        return unmerged
 
 
 def sympy_partial(function: str, index: int) -> Node:

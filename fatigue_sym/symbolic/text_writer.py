@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node, plain_name
 
-_RANKS = {"or": 0, "and": 1, **dict.fromkeys(COMPARISONS, 2), "add": 3, "neg": 4, "mul": 5, "div": 5, "pow": 6}
+_RANKS = {
+    "or": 0,
+    "and": 1,
+    **dict.fromkeys(COMPARISONS, 2),
+    "add": 3,
+    "neg": 4,
+    "mul": 5,
+    "div": 5,
+    "pow": 6,
+}
 _ATOM = 7
 _FORMS = {"root": "solve", "series": "sum"}
 
@@ -12,7 +21,13 @@ _FORMS = {"root": "solve", "series": "sum"}
 def _operand(node: Node, least: int) -> str:
     text = as_text(node)
     rank = _RANKS.get(node.op, _ATOM)
-    rank = 4 if rank == _ATOM and text[0] == "-" else 5 if node.op in ("number", "literal") and "/" in text else rank
+    rank = (
+        4
+        if rank == _ATOM and text[0] == "-"
+        else 5
+        if node.op in ("number", "literal") and "/" in text
+        else rank
+    )
     return text if rank >= least else f"({text})"
 
 
@@ -28,7 +43,10 @@ def as_text(node: Node) -> str:
         case "pi" | "inf":
             return op
         case "add":
-            terms = (f"- {_operand(term.args[0], 5)}" if term.op == "neg" else f"+ {_operand(term, 5)}" for term in args[1:])
+            terms = (
+                f"- {_operand(term.args[0], 5)}" if term.op == "neg" else f"+ {_operand(term, 5)}"
+                for term in args[1:]
+            )
             return " ".join([_operand(args[0], 4), *terms])
         case "neg":
             return f"-{_operand(args[0], 5)}"

@@ -135,7 +135,9 @@ def converted(node: Node, source: Unit, target: Unit, fixed: Mapping[str, Fracti
 
 
 def tidied(unit: Unit) -> Unit:
-    """The same dimension without what cancels: mm·m is mm², mm/m is a number, and so are % and mm·deg's deg."""
+    """The same dimension without what cancels: mm·m is mm², mm/m is a number, and so are % and
+    mm·deg's deg.
+    """
     if any(map(is_unknown, unit.labels)):
         return unit
     if len(unit.terms) > 1 and not unit.dimension():

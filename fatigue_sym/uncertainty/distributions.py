@@ -34,8 +34,12 @@ class Input:
     def __post_init__(self) -> None:
         if not math.isfinite(self.value + self.u * self.u):
             raise RangeError("an uncertain value and its uncertainty must be finite, and within ±1e150")
-        if self.distribution in ("lognormal", "weibull") and not (self.value > 0 and self.u < 100 * self.value):
-            raise RangeError(f"a {self.distribution} distribution needs a positive value, over a hundredth of u")
+        if self.distribution in ("lognormal", "weibull") and not (
+            self.value > 0 and self.u < 100 * self.value
+        ):
+            raise RangeError(
+                f"a {self.distribution} distribution needs a positive value, over a hundredth of u"
+            )
         if self.distribution == "t" and not 2 < self.dof < math.inf:
             raise RangeError("a t distribution needs a finite dof above 2, or it has no standard deviation")
 
@@ -57,7 +61,11 @@ class Input:
             return self.value / math.gamma(1 + power) * (-special("log_ndtr")(-z)) ** power
         tail = special("ndtr")(-abs(z))
         if self.distribution in HALF_WIDTHS:
-            reach = {"uniform": 1 - 2 * tail, "triangular": 1 - np.sqrt(2 * tail), "arcsine": np.cos(np.pi * tail)}
+            reach = {
+                "uniform": 1 - 2 * tail,
+                "triangular": 1 - np.sqrt(2 * tail),
+                "arcsine": np.cos(np.pi * tail),
+            }
             distance = reach[self.distribution] * HALF_WIDTHS[self.distribution]
         else:
             scale = math.sqrt(1 - 2 / self.dof) if self.distribution == "t" else 1
@@ -73,4 +81,6 @@ class Input:
         if spread < 1e-5:
             return spread * math.sqrt(6) / math.pi
         target = math.log1p(spread**2)
-        return float(brentq(lambda p: math.lgamma(1 + 2 * p) - 2 * math.lgamma(1 + p) - target, 1e-6, 20, xtol=1e-15))
+        return float(
+            brentq(lambda p: math.lgamma(1 + 2 * p) - 2 * math.lgamma(1 + p) - target, 1e-6, 20, xtol=1e-15)
+        )

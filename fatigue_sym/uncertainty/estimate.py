@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 from fatigue_sym.numeric.array_functions import Array
-from fatigue_sym.numeric.digits import Digits, decimal_text, rounded
+from fatigue_sym.numeric.digits import Digits
 
 COVERAGE = 0.95
 Progress = Callable[[int, int], None]
@@ -53,5 +51,3 @@ class Estimate:
     unlimited_samples: int | None = None
     distribution: tuple[Array, Array] | None = field(default=None, repr=False)
     """Points of the sampled CDF, for figures."""
-
-

@@ -54,7 +54,8 @@ def nominal(model: Model, digits: int, warnings: list[str], *, with_slopes: bool
                 outcome.values[name] = settled(known[name], digits)
                 chained[name] = _chain(used, dict(zip(differentiated, partials, strict=True)), chained)
                 outcome.slopes[name] = {
-                    key: _settled_slope(slope, known[name], spreads[key]) for key, slope in chained[name].items()
+                    key: _settled_slope(slope, known[name], spreads[key])
+                    for key, slope in chained[name].items()
                 }
             except Missing as missing:
                 raise Missing(f"{_place(name)}: {missing.reason}", missing.kind) from None
@@ -70,7 +71,9 @@ def _place(name: str) -> str:
     return name if name.startswith("limit ") else f"step {name}"
 
 
-def _chain(used: list[str], partials: Mapping[str, Value], chained: Mapping[str, dict[str, Value]]) -> dict[str, Value]:
+def _chain(
+    used: list[str], partials: Mapping[str, Value], chained: Mapping[str, dict[str, Value]]
+) -> dict[str, Value]:
     total: dict[str, Value] = {}
     for source in used:
         partial = partials.get(source, fmpq(0))
@@ -113,23 +116,35 @@ class FirstOrder:
         self.inputs = {item.variable: item for item in model.inputs}
 
     def parts(self, slopes: Slopes) -> tuple[dict[str, float], float]:
-        """Each input's slope times its uncertainty, divided by the greatest so that squares cannot overflow."""
-        parts = {key: slope * self.inputs[key].u if self.inputs[key].u else 0.0 for key, slope in slopes.items()}
-        scale = math.nan if any(map(math.isnan, parts.values())) else max(map(abs, parts.values()), default=0) or 1.0
+        """Each input's slope times its uncertainty, divided by the greatest so that squares cannot
+        overflow.
+        """
+        parts = {
+            key: slope * self.inputs[key].u if self.inputs[key].u else 0.0 for key, slope in slopes.items()
+        }
+        scale = (
+            math.nan
+            if any(map(math.isnan, parts.values()))
+            else max(map(abs, parts.values()), default=0) or 1.0
+        )
         return {key: part / scale for key, part in parts.items()}, scale
 
     def estimate(self, value: Digits, slopes: Slopes) -> Estimate:
         parts, scale = self.parts(slopes)
         y = float(value)
         variance = math.nan if math.isnan(scale) else covariance(self.model, parts, parts)
-        variance = 0.0 if variance < 1e-15 else variance  # Fully correlated inputs can cancel to rounding error.
+        variance = (
+            0.0 if variance < 1e-15 else variance
+        )  # Fully correlated inputs can cancel to rounding error.
 
         def ratio(top: float, bottom: float) -> float | None:
             return top / bottom + 0.0 if bottom and math.isfinite(top / bottom) else None
 
         budget = {
             key: Contribution(
-                ratio(slope, 1), ratio(slope * self.inputs[key].value, y), ratio(parts[key] ** 2, variance or math.inf)
+                ratio(slope, 1),
+                ratio(slope * self.inputs[key].value, y),
+                ratio(parts[key] ** 2, variance or math.inf),
             )
             for key, slope in slopes.items()
         }
@@ -151,7 +166,9 @@ class FirstOrder:
         return estimate
 
     def effective_dof(self, parts: Mapping[str, float], variance: float) -> float:
-        """Welch-Satterthwaite. Correlated inputs count as one, with the fewest degrees of freedom among them."""
+        """Welch-Satterthwaite. Correlated inputs count as one, with the fewest degrees of freedom
+        among them.
+        """
         alone, total = dict(parts), 0.0
         for group in self.model.groups:
             own = {item.variable: alone.pop(item.variable) for item in group if item.variable in alone}

@@ -42,7 +42,9 @@ def propagate(
     if method not in METHODS:
         raise ReadError(f"unknown method '{method}'{suggest(method, METHODS)}")
     margins, warnings = margins or {}, list[str]()
-    outcome = Propagation(nominal(model, digits, warnings, with_slopes=method == "first-order"), warnings=warnings)
+    outcome = Propagation(
+        nominal(model, digits, warnings, with_slopes=method == "first-order"), warnings=warnings
+    )
     values = outcome.nominal.values
     graphs = model.inlined({item.variable for item in model.inputs if item.u}, outcome.nominal.exact(model))
     for name, fails_at_zero in margins.items():
@@ -84,7 +86,9 @@ def _warn(outcome: Propagation, method: str, reasons: Mapping[str, str]) -> None
     ]
 
 
-def _first_order(outcome: Propagation, model: Model, graphs: Mapping[str, Node], margins: Collection[str]) -> None:
+def _first_order(
+    outcome: Propagation, model: Model, graphs: Mapping[str, Node], margins: Collection[str]
+) -> None:
     rule, slopes = FirstOrder(model), outcome.nominal.slopes
     values = {name: float(value) for name, value in outcome.nominal.values.items()}
     reasons = {}
@@ -125,28 +129,38 @@ def _second_order(outcome: Propagation, model: Model, graphs: Mapping[str, Node]
     _warn(outcome, "second order", reasons)
 
 
-def _sampled(outcome: Propagation, model: Model, graphs: Mapping[str, Node], method: str, sampling: Sampling) -> None:
+def _sampled(
+    outcome: Propagation, model: Model, graphs: Mapping[str, Node], method: str, sampling: Sampling
+) -> None:
     run = monte_carlo if method == "monte-carlo" else sobol_indices
     estimates, count, unstable = run(model, graphs, outcome.nominal.values, sampling)
     outcome.estimates |= estimates
     outcome.samples = count
     rest = "the mean and u are those of the rest" if method == "monte-carlo" else "so there are no indices"
     for what, counts in (
-        ("have no value, being outside a formula's domain", {n: e.undefined_samples for n, e in estimates.items()}),
+        (
+            "have no value, being outside a formula's domain",
+            {n: e.undefined_samples for n, e in estimates.items()},
+        ),
         ("are unlimited", {name: estimate.unlimited_samples for name, estimate in estimates.items()}),
     ):
         if hit := {name: number for name, number in counts.items() if number}:
             most = max(hit.values())
-            amount = f"{'up to ' * (len(set(hit.values())) > 1)}{most} of {count} samples ({100 * most / count:.2g} %)"
+            amount = (
+                f"{'up to ' * (len(set(hit.values())) > 1)}{most} of {count} samples "
+                f"({100 * most / count:.2g} %)"
+            )
             outcome.warnings.append(f"{_listed(hit)}: {amount} {what}; {rest}")
             outcome.doubted.update(hit)
     wild = [n for n, e in estimates.items() if e.u and e.u_error and e.u_error > 0.03 * e.u and count > 4000]
     if wild:
         outcome.doubted.update(wild)
         outcome.warnings.append(
-            f"{_listed(wild)}: a few extreme samples decide the mean and u, which may not exist; rely on the interval"
+            f"{_listed(wild)}: a few extreme samples decide the mean and u, which may not exist; "
+            "rely on the interval"
         )
     if unstable := [name for name in unstable if name not in wild and not sampling.samples]:
         outcome.warnings.append(
-            f"{_listed(unstable)}: the last digit shown is not yet stable after {count} samples; --samples takes more"
+            f"{_listed(unstable)}: the last digit shown is not yet stable after {count} samples; "
+            "--samples takes more"
         )

@@ -43,20 +43,33 @@ class Model:
         for pair in (pair for pair, r in self.correlations.items() if r):
             joined = frozenset(pair).union(*(ties.get(name, ()) for name in pair))
             ties |= dict.fromkeys(joined, joined)
-        return [[item for item in self.inputs if item.variable in group] for group in dict.fromkeys(ties.values())]
+        return [
+            [item for item in self.inputs if item.variable in group] for group in dict.fromkeys(ties.values())
+        ]
 
     def correlation(self, first: str, second: str) -> float:
-        return 1.0 if first == second else self.correlations.get((first, second), self.correlations.get((second, first), 0))
+        return (
+            1.0
+            if first == second
+            else self.correlations.get((first, second), self.correlations.get((second, first), 0))
+        )
 
     def correlation_matrix(self, inputs: Sequence[Input]) -> Array:
-        return np.array([[self.correlation(a.variable, b.variable) for b in inputs] for a in inputs], dtype=float)
+        return np.array(
+            [[self.correlation(a.variable, b.variable) for b in inputs] for a in inputs], dtype=float
+        )
 
     def inlined(self, free: Collection[str], known: Mapping[str, Fraction | float]) -> dict[str, Node]:
-        """Each cell that depends on the `free` variables, in terms of them alone. `known` has all the others."""
+        """Each cell that depends on the `free` variables, in terms of them alone.
+
+        `known` has all the others.
+        """
         graphs = {name: nodes.name(name) for name in free}
         for name, cell in self.cells.items():
             if name not in free and any(used in graphs for used in cell.free):
-                parts = {used: graphs[used] if used in graphs else constant(known[used]) for used in cell.free}
+                parts = {
+                    used: graphs[used] if used in graphs else constant(known[used]) for used in cell.free
+                }
                 graphs[name] = nodes.bind(cell, parts)
         return {name: graph for name, graph in graphs.items() if name in self.cells}
 

@@ -14,10 +14,10 @@ import numpy as np
 from fatigue_sym.numeric import arrays
 from fatigue_sym.numeric.array_functions import Array
 from fatigue_sym.numeric.digits import Digits
+from fatigue_sym.numeric.display import last_place
 from fatigue_sym.numeric.program import Program
 from fatigue_sym.symbolic.nodes import Node
 from fatigue_sym.uncertainty.estimate import COVERAGE, Estimate
-from fatigue_sym.numeric.display import last_place
 from fatigue_sym.uncertainty.model import Model
 from fatigue_sym.uncertainty.sampling import STREAMS, Sampling, standard_error
 
@@ -43,7 +43,13 @@ class _Tally:
         start, stop, defined = np.searchsorted(ordered, (-np.inf, _LARGEST, np.inf), side="right")
         self.below += np.searchsorted(ordered, self.edges, side="right")
         finite = (ordered[start:stop] - self.centre) / self.scale
-        self.sums += (len(finite), finite.sum(), np.einsum("i,i", finite, finite), len(ordered), len(ordered) - defined)
+        self.sums += (
+            len(finite),
+            finite.sum(),
+            np.einsum("i,i", finite, finite),
+            len(ordered),
+            len(ordered) - defined,
+        )
         if len(finite):
             self.least, self.greatest = min(self.least, ordered[start]), max(self.greatest, ordered[stop - 1])
 
@@ -94,17 +100,25 @@ def _pooled(tallies: list[_Tally]) -> _Tally:
 def _estimate(value: Digits, tallies: list[_Tally]) -> Estimate:
     whole = _pooled(tallies)
     finite, _, _, count, undefined = whole.sums
-    estimate = Estimate(value, undefined_samples=int(undefined), unlimited_samples=int(count - undefined - finite))
+    estimate = Estimate(
+        value, undefined_samples=int(undefined), unlimited_samples=int(count - undefined - finite)
+    )
     if count > undefined:
         estimate.interval = tuple(whole.quantiles(_ENDS).tolist())
         starts = np.linspace(0, 1 - COVERAGE, 501)
         lows, highs = whole.quantiles(starts), whole.quantiles(np.minimum(starts + COVERAGE, 1))
-        best = int(np.argmin(highs - np.where(np.isfinite(lows), lows, -np.inf) if np.isfinite(highs).any() else lows))
+        best = int(
+            np.argmin(
+                highs - np.where(np.isfinite(lows), lows, -np.inf) if np.isfinite(highs).any() else lows
+            )
+        )
         estimate.shortest = (float(lows[best]), float(highs[best]))
     if finite > 1:
         estimate.mean, estimate.u = map(float, whole.moments())
         errors = standard_error(np.array([tally.moments() for tally in tallies]))
-        estimate.mean_error, estimate.u_error = (float(error) if np.isfinite(error) else None for error in errors)
+        estimate.mean_error, estimate.u_error = (
+            float(error) if np.isfinite(error) else None for error in errors
+        )
         estimate.distribution = whole.cdf()
         # Rounding error alone, as in a ratio of two multiples of one input.
         if estimate.u < 1e-14 * abs(estimate.mean):

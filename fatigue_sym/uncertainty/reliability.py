@@ -55,7 +55,9 @@ class _Margin:
         value, *slopes = arrays.run(self.sloped, self.model.at(z))
         # The model's own gradient is derived; only the smooth map from z to the inputs is differenced.
         steps = 1e-4 * np.eye(len(z))
-        stretch = (np.array(self.model.at(z[:, None] + steps)) - np.array(self.model.at(z[:, None] - steps))) / 2e-4
+        stretch = (
+            np.array(self.model.at(z[:, None] + steps)) - np.array(self.model.at(z[:, None] - steps))
+        ) / 2e-4
         with np.errstate(invalid="ignore"):
             return float(value), np.array(slopes, dtype=float) @ stretch
 
@@ -85,7 +87,9 @@ class _Margin:
 
     def proved_sign(self) -> int:
         """1 or -1 if enclosures show that the margin has that sign wherever bounded inputs can be."""
-        used = {source for step in self.plain.instructions for source in step.sources} | set(self.plain.outputs)
+        used = {source for step in self.plain.instructions for source in step.sources} | set(
+            self.plain.outputs
+        )
         ranges = [item.support if slot in used else (0, 0) for slot, item in enumerate(self.model.inputs)]
         if self.plain.has_binders or not np.isfinite(ranges).all():
             return 0
@@ -94,7 +98,9 @@ class _Margin:
         with balls.working(64, lenient=True):
             for _ in range(500):
                 box = boxes.pop()
-                if sign := balls.sign_of(enclose(self.plain, [arb(low).union(arb(high)) for low, high in box.tolist()])[0]):
+                if sign := balls.sign_of(
+                    enclose(self.plain, [arb(low).union(arb(high)) for low, high in box.tolist()])[0]
+                ):
                     signs.add(sign)
                 else:
                     widest = np.argmax((box[:, 1] - box[:, 0]) / whole)
@@ -142,7 +148,11 @@ def _check_by_sampling(
     z[:, -count // 4 :] *= width
     squares, along, offset = (z**2).sum(axis=0), np.einsum("i,ij->j", centre, z), centre @ centre / 2
     wide = squares * (1 - width**-2) / 2 - len(centre) * math.log(width)
-    weights = np.exp(-np.logaddexp.reduce([along - offset + math.log(0.5), -along - offset + math.log(0.25), wide + math.log(0.25)]))
+    weights = np.exp(
+        -np.logaddexp.reduce(
+            [along - offset + math.log(0.5), -along - offset + math.log(0.25), wide + math.log(0.25)]
+        )
+    )
     values = margin(z)
     fails = (values <= 0) if fails_at_zero else (values < 0)
     # The smaller of the two probabilities is the one that sampling around the boundary estimates well.
@@ -152,14 +162,21 @@ def _check_by_sampling(
     result.sampled_probability, result.sampled_error = 1 - small if is_mostly_failing else small, error
     undefined = result.undefined_probability = float((weights * np.isnan(values)).mean()) or None
     # A rare gap on the far side from the design point is reported, but casts no doubt.
-    if undefined and (undefined > 1e-3 or (weights * (np.isnan(values) & (along >= 0))).mean() > 0.01 * small):
+    if undefined and (
+        undefined > 1e-3 or (weights * (np.isnan(values) & (along >= 0))).mean() > 0.01 * small
+    ):
         result.doubts.append(f"it has no value with a probability of {undefined:.2g}, which is not counted")
     if result.beta is None:
         result.probability = result.sampled_probability
         if terms.any():
-            result.beta = (1 if is_mostly_failing else -1) * NormalDist().inv_cdf(min(max(small, 1e-300), 1 - 1e-16))
+            result.beta = (1 if is_mostly_failing else -1) * NormalDist().inv_cdf(
+                min(max(small, 1e-300), 1 - 1e-16)
+            )
         result.doubts.append(f"FORM found no design point, so the probability is from {count} samples alone")
-    elif abs(small - (form := _tail(-result.beta if is_mostly_failing else result.beta))) > 4 * error + 0.2 * form:
+    elif (
+        abs(small - (form := _tail(-result.beta if is_mostly_failing else result.beta)))
+        > 4 * error + 0.2 * form
+    ):
         result.doubts.append(
             f"FORM gives {result.probability:.3g}, but importance sampling {result.sampled_probability:.3g}; "
             "the boundary is curved or has several parts, so trust the sampling"

@@ -53,7 +53,12 @@ class Sampling:
         return lambda count: special("ndtri")(np.add(engine.random(count).T, 2.0**-31, order="C"))
 
     def rounds(
-        self, workers: Sequence[Worker], take: Callable[[Worker, int], None], block: int, first: int, most: int
+        self,
+        workers: Sequence[Worker],
+        take: Callable[[Worker, int], None],
+        block: int,
+        first: int,
+        most: int,
     ) -> Iterator[int]:
         """Have each worker take its share of the samples in blocks, and yield the total after each round.
 

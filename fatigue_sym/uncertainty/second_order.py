@@ -30,7 +30,10 @@ from fatigue_sym.uncertainty.model import Model
 
 @dataclass(frozen=True)
 class Expansion:
-    """A cell's Taylor series, by inputs scaled to their uncertainties. NaN marks a derivative that is lacking."""
+    """A cell's Taylor series, by inputs scaled to their uncertainties.
+
+    NaN marks a derivative that is lacking.
+    """
 
     inputs: list[Input]
     correlation: Array
@@ -46,25 +49,33 @@ class Expansion:
     @property
     def variance(self) -> float:
         weighted = self.hessian @ self.correlation
-        return float(self.gradient @ self.correlation @ (self.gradient + self.third) + (weighted * weighted.T).sum() / 2)
+        return float(
+            self.gradient @ self.correlation @ (self.gradient + self.third)
+            + (weighted * weighted.T).sum() / 2
+        )
 
     def change(self, deviations: Mapping[str, Array]) -> Array:
         scaled = np.array([deviations[item.variable] / item.u for item in self.inputs])
-        return (self.gradient + self.third / 2) @ scaled + np.einsum("ik,ij,jk->k", scaled, self.hessian, scaled) / 2
+        return (self.gradient + self.third / 2) @ scaled + np.einsum(
+            "ik,ij,jk->k", scaled, self.hessian, scaled
+        ) / 2
 
     def misleading_inputs(self) -> list[str]:
         """Inputs that are not normal, and curve the result enough for their fourth moments to matter."""
         own_terms = np.diag(self.hessian) ** 2 / 2 + abs(self.gradient * self.third)
         return [
             item.variable
-            for item, term, slope, bend in zip(self.inputs, own_terms, self.gradient, np.diag(self.hessian), strict=True)
-            if item.distribution != "normal"
-            and term + _skew_term(item, slope, bend) > 0.03 * self.variance
+            for item, term, slope, bend in zip(
+                self.inputs, own_terms, self.gradient, np.diag(self.hessian), strict=True
+            )
+            if item.distribution != "normal" and term + _skew_term(item, slope, bend) > 0.03 * self.variance
         ]
 
 
 def _skew_term(item: Input, slope: float, bend: float) -> float:
-    return abs(3 * item.u / item.value * slope * bend) if item.distribution in ("lognormal", "weibull") else 0.0
+    return (
+        abs(3 * item.u / item.value * slope * bend) if item.distribution in ("lognormal", "weibull") else 0.0
+    )
 
 
 def expansions(model: Model, graphs: Mapping[str, Node]) -> dict[str, Expansion]:
@@ -73,7 +84,12 @@ def expansions(model: Model, graphs: Mapping[str, Node]) -> dict[str, Expansion]
         inputs = [item for item in model.inputs if item.variable in graph.free and item.u]
         spreads = {item.variable: item.u for item in inputs}
         first = calculus.gradient(graph, spreads)
-        second = {(a, b): part for a, slope in first.items() for b, part in calculus.gradient(slope, spreads).items() if a <= b}
+        second = {
+            (a, b): part
+            for a, slope in first.items()
+            for b, part in calculus.gradient(slope, spreads).items()
+            if a <= b
+        }
         trace = nodes.add(
             *(
                 nodes.mul(nodes.number(Fraction(r * spreads[a] * spreads[b] * (1 + (a != b)))), part)
@@ -82,7 +98,7 @@ def expansions(model: Model, graphs: Mapping[str, Node]) -> dict[str, Expansion]
             )
         )
         plans[name] = (inputs, first, second, calculus.gradient(trace, spreads))
-    needed = list({node: None for _, *tables in plans.values() for table in tables for node in table.values()})
+    needed = list({node: None for plan in plans.values() for table in plan[1:] for node in table.values()})
     found = dict(zip(needed, _values(Program(needed), model), strict=True))
     result = {}
     for name, (inputs, first, second, third) in plans.items():
@@ -91,8 +107,12 @@ def expansions(model: Model, graphs: Mapping[str, Node]) -> dict[str, Expansion]
         hessian = np.zeros((len(u), len(u)))
         for (a, b), part in second.items():
             hessian[place[a], place[b]] = hessian[place[b], place[a]] = found[part]
-        gradient, tail = (np.array([found[t[key]] if key in t else 0.0 for key in place]) for t in (first, third))
-        result[name] = Expansion(inputs, model.correlation_matrix(inputs), gradient * u, hessian * np.outer(u, u), tail * u)
+        gradient, tail = (
+            np.array([found[t[key]] if key in t else 0.0 for key in place]) for t in (first, third)
+        )
+        result[name] = Expansion(
+            inputs, model.correlation_matrix(inputs), gradient * u, hessian * np.outer(u, u), tail * u
+        )
     return result
 
 

@@ -26,14 +26,19 @@ def sobol_indices(
     """The estimates, the number of base samples, and the cells whose indices did not become stable."""
     if model.groups:
         names = ", ".join(item.variable for item in model.groups[0])
-        raise RangeError(f"Sobol indices need independent inputs, but {names} are correlated; use monte-carlo")
+        raise RangeError(
+            f"Sobol indices need independent inputs, but {names} are correlated; use monte-carlo"
+        )
     program = Program(list(graphs.values()), [item.variable for item in model.inputs])
     givens = list(dict.fromkeys(item.given for item in model.inputs))
     centres = np.nan_to_num([[float(values[name])] for name in graphs], posinf=0, neginf=0)
     size = len(model.inputs)
 
     def outputs(points: list[Array]) -> Array:
-        return np.array([np.broadcast_to(output, points[0].shape) for output in arrays.run(program, points)]) - centres
+        return (
+            np.array([np.broadcast_to(output, points[0].shape) for output in arrays.run(program, points)])
+            - centres
+        )
 
     def take(stream: tuple[Array, Array], count: int) -> None:
         """Add to the sums of y, y², the undefined and the unlimited, and of three products for each given."""
@@ -45,32 +50,57 @@ def sobol_indices(
             terms = [(a + b) / 2, (a * a + b * b) / 2, np.isnan(a), np.isinf(a)]
             sums[:4] += [term.sum(axis=1) for term in terms]
             for index, given in enumerate(givens):
-                mixed = [y if item.given == given else x for item, x, y in zip(model.inputs, first, second, strict=True)]
+                mixed = [
+                    y if item.given == given else x
+                    for item, x, y in zip(model.inputs, first, second, strict=True)
+                ]
                 change = outputs(mixed) - a
-                sums[4 + 3 * index : 7 + 3 * index] += [term.sum(axis=1) for term in (b * change, change, change**2)]
+                sums[4 + 3 * index : 7 + 3 * index] += [
+                    term.sum(axis=1) for term in (b * change, change, change**2)
+                ]
 
-    streams = [(sampling.stream(i, 2 * size), np.zeros((4 + 3 * len(givens), len(graphs)))) for i in range(STREAMS)]
+    streams = [
+        (sampling.stream(i, 2 * size), np.zeros((4 + 3 * len(givens), len(graphs)))) for i in range(STREAMS)
+    ]
     is_costly = program.has_binders or len(program.instructions) * len(givens) > 5000
     block = 256 if is_costly else 4096
-    for count in sampling.rounds(streams, take, block, 2**13 if is_costly else 2**15, 2**14 if is_costly else 2**21):
+    for count in sampling.rounds(
+        streams, take, block, 2**13 if is_costly else 2**15, 2**14 if is_costly else 2**21
+    ):
         sums = np.array([stream_sums for _, stream_sums in streams])
         with np.errstate(all="ignore"):
-            whole, each = _statistics(sums.sum(axis=0) / count), [_statistics(s * STREAMS / count) for s in sums]
+            whole, each = (
+                _statistics(sums.sum(axis=0) / count),
+                [_statistics(s * STREAMS / count) for s in sums],
+            )
         errors = standard_error(np.array(each))
         is_constant = whole[1] <= 1e-14 * abs(centres[:, 0] + whole[0])
-        unstable = [name for name, error, flat in zip(graphs, errors[2:].T, is_constant, strict=True) if error.max() > _STABLE and not flat]
+        unstable = [
+            name
+            for name, error, flat in zip(graphs, errors[2:].T, is_constant, strict=True)
+            if error.max() > _STABLE and not flat
+        ]
         if not unstable:
             break
     estimates = {}
     for cell, name in enumerate(graphs):
         undefined, unlimited = sums[:, 2:4, cell].sum(axis=0)
-        estimate = estimates[name] = Estimate(values[name], undefined_samples=int(undefined), unlimited_samples=int(unlimited))
+        estimate = estimates[name] = Estimate(
+            values[name], undefined_samples=int(undefined), unlimited_samples=int(unlimited)
+        )
         if np.isfinite(whole[:2, cell]).all():
-            estimate.mean, estimate.u = float(centres[cell, 0] + whole[0, cell]), float(whole[1, cell] * ~is_constant[cell])
+            estimate.mean, estimate.u = (
+                float(centres[cell, 0] + whole[0, cell]),
+                float(whole[1, cell] * ~is_constant[cell]),
+            )
             estimate.mean_error, estimate.u_error = errors[:2, cell].tolist()
         if estimate.u and np.isfinite(whole[:, cell]).all():
-            table = np.vstack([whole[2:, cell].reshape(2, -1), np.nan_to_num(errors[2:, cell]).reshape(2, -1)])
-            estimate.sobol = {given: SobolIndex(*row) for given, row in zip(givens, table.T.tolist(), strict=True)}
+            table = np.vstack(
+                [whole[2:, cell].reshape(2, -1), np.nan_to_num(errors[2:, cell]).reshape(2, -1)]
+            )
+            estimate.sobol = {
+                given: SobolIndex(*row) for given, row in zip(givens, table.T.tolist(), strict=True)
+            }
     return estimates, count, unstable
 
 
