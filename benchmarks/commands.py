@@ -28,4 +28,10 @@ def run() -> None:
             unit = best(lambda: python("-c", "import sympy"))[0]
             duration = best(lambda arguments=arguments: command(*arguments), 3)[0]
             ratio = duration / unit
-            row(title, seconds(duration), f"{ratio:.2g}×", f"{target}×", "met" if ratio <= target else "missed")
+            row(
+                title,
+                seconds(duration),
+                f"{ratio:.2g}×",
+                f"{target}×",
+                "met" if ratio <= target else "missed",
+            )

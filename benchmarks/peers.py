@@ -34,7 +34,15 @@ EXPRESSIONS = [model(*SYMBOLS), *(model(*SYMBOLS).diff(symbol) for symbol in SYM
 
 def compare(work: str, ours: float, peer: str, theirs: float, target: float) -> None:
     ratio = theirs / ours
-    row(work, seconds(ours), peer, seconds(theirs), f"{float(f'{ratio:.3g}'):g}×", f"{target:g}×", "met" if ratio >= target else "missed")
+    row(
+        work,
+        seconds(ours),
+        peer,
+        seconds(theirs),
+        f"{float(f'{ratio:.3g}'):g}×",
+        f"{target:g}×",
+        "met" if ratio >= target else "missed",
+    )
 
 
 def points(count: int) -> dict[str, Any]:
@@ -123,8 +131,17 @@ def monte_carlo() -> None:
     # To 0.1 % in 19 runs of 20. Random samples of a near-normal result have an error of 1/√(2n) in u.
     random_count = round((1.96 / 0.001) ** 2 / 2)
     counts = (2**power for power in itertools.count(10))
-    count = next(n for n in counts if sum(abs(_sampled_u(n, "sobol", seed) / TRUE_U - 1) < 0.001 for seed in range(40)) >= 38)
-    compare(f"u to 0.1 % ({count} points beside {random_count})", best(lambda: _sampled_u(count, "sobol"), 20)[0], *fastest(random_count), 20)
+    count = next(
+        n
+        for n in counts
+        if sum(abs(_sampled_u(n, "sobol", seed) / TRUE_U - 1) < 0.001 for seed in range(40)) >= 38
+    )
+    compare(
+        f"u to 0.1 % ({count} points beside {random_count})",
+        best(lambda: _sampled_u(count, "sobol"), 20)[0],
+        *fastest(random_count),
+        20,
+    )
 
 
 def patch_integral() -> None:
@@ -134,7 +151,12 @@ def patch_integral() -> None:
         def across(x: Any) -> Any:
             floor = 1 - (excess - b * x + c * x**2) / 18
             edge = mpmath.acos(min(floor, 1))
-            return 2 * 28 / mpmath.pi * mpmath.quad(lambda t: max(18 * (mpmath.cos(t) - floor), 0) ** omega, [0, edge])
+            return (
+                2
+                * 28
+                / mpmath.pi
+                * mpmath.quad(lambda t: max(18 * (mpmath.cos(t) - floor), 0) ** omega, [0, edge])
+            )
 
         return mpmath.quad(across, [0, (b - mpmath.sqrt(b**2 - 4 * c * excess)) / (2 * c)])
 

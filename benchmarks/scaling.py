@@ -15,7 +15,11 @@ def _sheet(folder: Path, given: list[str], steps: list[str]) -> list[object]:
 
 
 def steps(folder: Path, count: int) -> list[object]:
-    return _sheet(folder, ['s0 = "2 ± 0.01"', 'k = "1 ± 0.001"'], [f's{i + 1} = "sqrt(s{i}^2 + k)"' for i in range(count)])
+    return _sheet(
+        folder,
+        ['s0 = "2 ± 0.01"', 'k = "1 ± 0.001"'],
+        [f's{i + 1} = "sqrt(s{i}^2 + k)"' for i in range(count)],
+    )
 
 
 def inputs(folder: Path, count: int) -> list[object]:
@@ -38,18 +42,30 @@ def history_points(folder: Path, count: int) -> list[object]:
 
 
 def points_of_a_decaying_wave(folder: Path, count: int) -> list[object]:
-    np.save(folder / "history.npy", np.append(np.arange(count, 0, -1.0) * (-1.0) ** np.arange(count), 2 * count))
+    np.save(
+        folder / "history.npy", np.append(np.arange(count, 0, -1.0) * (-1.0) ** np.arange(count), 2 * count)
+    )
     return ["damage", folder / "history.npy", "--m", 3, "--C", 0]
 
 
 def nodes(folder: Path, count: int) -> list[object]:
     x, z = np.random.default_rng(0).uniform([[0], [-16]], [[2.685], [16]], (2, count))
     stress = 55 + 2.7 * x**2 - 15.6 * x + 18 * np.cos(np.pi * z / 28)
-    np.savetxt(folder / "field.csv", np.column_stack([x, z, stress]), "%.7f", ",", header="x,z,stress", comments="")
+    np.savetxt(
+        folder / "field.csv", np.column_stack([x, z, stress]), "%.7f", ",", header="x,z,stress", comments=""
+    )
     return ["field", folder / "field.csv", "--u", 55.5, "--omega", 2.51]
 
 
-SIZES = {steps: 1000, inputs: 200, cells: 2000, samples: 10**7, history_points: 10**7, points_of_a_decaying_wave: 10**6, nodes: 10**5}
+SIZES = {
+    steps: 1000,
+    inputs: 200,
+    cells: 2000,
+    samples: 10**7,
+    history_points: 10**7,
+    points_of_a_decaying_wave: 10**6,
+    nodes: 10**5,
+}
 
 
 def run() -> None:

@@ -50,6 +50,14 @@ def test_both_evaluators_give_the_right_value(text, inputs, expected):
     np.testing.assert_allclose(values, [float(expected)] * 3, rtol=1e-11)
 
 
+@pytest.mark.parametrize("parameters", [("0.5", "0.5", "4.01"), ("-2.5", "7", "0.3"), ("12", "30", "1.5")])
+def test_hyp2f1_under_an_integral(parameters):
+    a, b, c = map(MP.mpf, parameters)
+    ends = [MP.hyp2f1(a - 1, b - 1, c - 1, z) for z in (MP.mpf("-0.7"), MP.mpf("0.65"))]
+    value = parse("integrate(hyp2f1(a, b, c, z), z, -0.7, 0.65)").precise(40, *parameters)
+    assert agree(value, (c - 1) / ((a - 1) * (b - 1)) * (ends[1] - ends[0]), 40)
+
+
 def test_cancellation_is_followed_as_far_as_it_goes():
     assert str(result("sqrt(10^400 + 1) - 10^200", 5).value) == "5.0000e-201"
 

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from helpers import result, sheet
@@ -10,6 +11,7 @@ from helpers import result, sheet
 import fatigue_sym as fs
 from fatigue_sym.symbolic.reader import read_expression
 from fatigue_sym.symbolic.text_writer import as_text
+from fatigue_sym.symbolic.unit_names import EVERYDAY, size_in_pint
 
 
 @pytest.mark.parametrize("name", ["E", "e", "I", "N", "S", "lambda", "beta", "gamma", "σ", "if_", "Q"])
@@ -156,6 +158,14 @@ def test_spellings_of_an_uncertainty(typed):
 def test_an_uncertainty_of_a_temperature_is_a_difference():
     value = sheet({"T": "20 °C ± 0.15 °C"}, {"y": {"expr": "T", "unit": "K"}}).run()["y"]
     assert (float(value), value.u) == pytest.approx((293.15, 0.15))
+
+
+@pytest.mark.parametrize("label", EVERYDAY)
+def test_everyday_units_are_as_pint_has_them(label):
+    ours, theirs = EVERYDAY[label], size_in_pint(label)
+    assert replace(ours, dimension=sorted(ours.dimension)) == replace(
+        theirs, dimension=sorted(theirs.dimension)
+    )
 
 
 def test_an_ambiguous_comma_is_explained():

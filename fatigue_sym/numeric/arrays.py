@@ -19,6 +19,8 @@ from fatigue_sym.symbolic.nodes import ONE, Node
 
 BLOCK = 16_384
 """Points at a time: few enough that the intermediate arrays stay in the processor's cache."""
+THREADED_BLOCK = 4 * BLOCK
+"""Threads take turns between NumPy's calls, so they need longer calls."""
 _Step = tuple[Callable[..., Array], int, tuple[int, ...], list[int]]
 
 
@@ -118,16 +120,16 @@ def evaluate(program: Program, inputs: Sequence[Array]) -> tuple[list[Array], bo
     def work(starts: range) -> bool:
         is_finite = True
         for start in starts:
-            block = slice(start, start + BLOCK)
+            block = slice(start, start + starts.step)
             results = run(program, [array[block] if array.ndim else array[()] for array in flat])
             for output, result in zip(outputs, results, strict=True):
                 output[block] = result
                 is_finite = is_finite and bool(np.isfinite(result).all())
         return is_finite
 
-    starts = range(0, count, BLOCK)
-    if len(starts) < 8:
-        is_finite = work(starts)
+    starts = range(0, count, THREADED_BLOCK)
+    if len(starts) < 4:
+        is_finite = work(range(0, count, BLOCK))
     else:
         with ThreadPoolExecutor(2) as pool:
             is_finite = all(list(pool.map(work, (starts[: len(starts) // 2], starts[len(starts) // 2 :]))))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from functools import lru_cache
 from typing import Any
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, arb_poly, fmpq
 
 from fatigue_sym.numeric.balls import (
     WIDE_BITS,
@@ -49,7 +50,54 @@ def atan2(y: Ball, x: Ball) -> Ball:
     return finite(arb.atan2(arb(y), arb(x)), "atan2")
 
 
+class _GaussSeries:
+    """The series of hyp2f1 for the latest parameters.
+
+    An integrand calls it with the same ones at every node.
+    """
+
+    def __init__(self) -> None:
+        self.parameters: tuple[Ball, ...] = ()
+        self.bits = self.calls = 0
+        self.coefficients: list[Ball] = []
+        self.cuts: dict[int, tuple[Any, Ball, Ball]] = {}
+
+    def __call__(self, parameters: tuple[Ball, ...], z: Ball) -> Ball | None:
+        """None where Arb's own function is the better way."""
+        if self.bits != precision() or not all(map(operator.is_, parameters, self.parameters)):
+            self.parameters, self.bits, self.calls, self.cuts = parameters, precision(), 0, {}
+            self.coefficients = [arb(1)]
+        self.calls += 1
+        size = abs(arb(z)).upper()
+        if self.calls < 8 or not (size < 0.6 and parameters[2] > 0 and self.bits < 2000):
+            return None
+        count = 16 * math.ceil(self.bits / -math.log2(max(float(size), 1e-300)) / 16)
+        if count not in self.cuts:
+            self.cuts[count] = self._cut(count)
+        polynomial, following, growth = self.cuts[count]
+        if not growth * size < 0.9:
+            return None
+        total = polynomial(z) + arb(0, following * size**count * 10)
+        return total if total.rel_accuracy_bits() > self.bits - 24 else None
+
+    def _cut(self, count: int) -> tuple[Any, Ball, Ball]:
+        """The first terms, the size of the next coefficient, and a bound on each later one over its
+        forerunner.
+        """
+        a, b, c = map(arb, self.parameters)
+        coefficients = self.coefficients
+        for n in range(len(coefficients) - 1, count):
+            coefficients.append(coefficients[-1] * (a + n) * (b + n) / ((c + n) * (n + 1)))
+        growth = ((abs(a) + count) / (c + count)).max(1) * ((abs(b) + count) / (count + 1)).max(1)
+        return arb_poly(coefficients[:count]), abs(coefficients[count]).upper(), growth.upper()
+
+
+_gauss_series = _GaussSeries()  # Guarded by the lock that `working` holds.
+
+
 def hyp2f1(a: Ball, b: Ball, c: Ball, z: Ball) -> Ball:
+    if (by_series := _gauss_series((a, b, c), z)) is not None:
+        return by_series
     if z > 1 and not any((whole := whole_number(p)) is not None and whole <= 0 for p in (a, b)):
         raise Missing(f"hyp2f1 at z = {shown(z)} is not a real number")
     a, b, c, z = map(arb, (a, b, c, z))

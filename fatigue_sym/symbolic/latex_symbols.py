@@ -22,6 +22,7 @@ FONTS = ("mathrm", "mathit", "text", "textrm", "textit", "operatorname")
 _STYLES = ("mathbf", "mathcal", "mathsf", "boldsymbol")
 _WITH_ARGUMENT = {*ACCENTS, *FONTS, *_STYLES}
 _ALONE = {
+    "_",
     *GREEK.values(),
     *[
         "prime",
@@ -122,7 +123,9 @@ def checked_symbol(symbol: str) -> str:
     if re.search(r"\\(text\w*)\s*(?:[^{\s]|\{[^}]*[\\_^{])", text):
         raise ReadError(f"in the symbol {quoted(text)}, \\text can hold only letters, in braces")
     text = "".join(f"\\{GREEK[c]} " if c in GREEK else c for c in text.replace("µ", "μ"))
-    return re.sub(r"(\\text\w*\s*\{[^}]*\})|[^\x00-\x7f]+", lambda run: run[1] or rf"\text{{{run[0]}}}", text).strip()
+    return re.sub(
+        r"(\\text\w*\s*\{[^}]*\})|[^\x00-\x7f]+", lambda run: run[1] or rf"\text{{{run[0]}}}", text
+    ).strip()
 
 
 def number_latex(text: str, decimal_comma: bool = False) -> str:

@@ -28,6 +28,7 @@ NUMBER = (
 )
 """A pattern for one number, in text that has been through `plain_signs`."""
 _WHOLE_NUMBER = re.compile(NUMBER, re.ASCII)
+_SIMPLE = re.compile(r"-?(?:0|[1-9][0-9]{0,40})(?:\.([0-9]{1,200}))?")
 _PARTS = re.compile(rf"(?:({_DIGITS})(?:$|[eE]|\s*(?:[*xх]|\\cdot|\\times)\s*10\s*(?:\^|\*\*)))(.*)")
 
 
@@ -61,6 +62,9 @@ def read_numeral(written: str, *, decimal_mark: str | None = None) -> Numeral:
     """
     if len(written) > limits.DIGITS + 100:
         raise LimitError(f"a number is longer than the limit of {limits.DIGITS} digits")
+    if decimal_mark is None and (simple := _SIMPLE.fullmatch(written)):
+        scale = 10 ** len(simple[1] or "")
+        return Numeral(Fraction(int(written.replace(".", "")), scale), written, Fraction(1, scale))
     text = plain_signs(written).strip()
     if not _WHOLE_NUMBER.fullmatch(text):
         raise ReadError(f"{quoted(written)} is not a number")

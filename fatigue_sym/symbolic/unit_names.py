@@ -81,8 +81,35 @@ def _registry() -> Any:
     return pint.UnitRegistry(non_int_type=Fraction)
 
 
-@cache
+def _size(factor: Fraction | int, **powers: int) -> Size:
+    return Size(Fraction(factor), tuple((f"[{base}]", Fraction(power)) for base, power in powers.items()))
+
+
+# Pint takes longer to load than a small sheet takes to run. A test holds these to its values; its mass is in
+# g.
+EVERYDAY = {
+    "MPa": _size(10**9, mass=1, length=-1, time=-2),
+    "GPa": _size(10**12, mass=1, length=-1, time=-2),
+    "N": _size(10**3, mass=1, length=1, time=-2),
+    "kN": _size(10**6, mass=1, length=1, time=-2),
+    "m": _size(1, length=1),
+    "mm": _size(Fraction(1, 10**3), length=1),
+    "µm": _size(Fraction(1, 10**6), length=1),
+    "s": _size(1, time=1),
+    "min": _size(60, time=1),
+    "h": _size(3600, time=1),
+    "rpm": _size(Fraction(1, 60), time=-1),
+    "cycles": _size(1),
+    "%": _size(Fraction(1, 100)),
+}
+
+
 def size_of(label: str) -> Size:
+    return EVERYDAY.get(label) or size_in_pint(label)
+
+
+@cache
+def size_in_pint(label: str) -> Size:
     with _lock:
         registry = _registry()
         try:

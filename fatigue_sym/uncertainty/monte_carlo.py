@@ -159,7 +159,10 @@ def monte_carlo(
                 tally.add(samples)
 
     width = len(graphs) + 2 * len(model.inputs)
-    block = min(arrays.BLOCK // (8 if program.has_binders else 1), 2 ** max(6, int(math.log2(4e6 / width))))
+    block = min(
+        arrays.BLOCK // 8 if program.has_binders else arrays.THREADED_BLOCK,
+        2 ** max(6, int(math.log2(4e6 / width))),
+    )
     most = 2**17 if program.has_binders or len(program.instructions) > 2000 else 2**23
     for count in sampling.rounds(streams, take, block, 2**16, most):  # noqa: B007
         by_cell = {name: [tallies[index] for _, tallies in streams] for index, name in enumerate(graphs)}

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ STREAMS = 16
 """Independent streams; the scatter among them gives the sampling error."""
 SAMPLERS = ("sobol", "random")
 _MOST_SOBOL_DIMENSIONS = 21_201
+_SOBOL_BITS = 30
 Worker = TypeVar("Worker")
 
 
@@ -30,6 +32,7 @@ class Sampling:
     sampler: str = "sobol"
     threads: int | None = None
     progress: Progress | None = None
+    _engines: dict[int, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.sampler not in SAMPLERS:
@@ -46,11 +49,22 @@ class Sampling:
         generator = np.random.Generator(np.random.SFC64([self.seed, index]))
         if self.sampler == "random" or dimensions > _MOST_SOBOL_DIMENSIONS:
             return lambda count: generator.standard_normal((dimensions, count))
-        from scipy.stats import qmc
+        # Scrambling is slow, so the streams share one, and each has a random digital shift of its own.
+        if dimensions not in self._engines:
+            from scipy.stats import qmc
 
-        engine = qmc.Sobol(dimensions, seed=generator)
-        # Half a grid step keeps the points off 0, where the normal quantile is infinite.
-        return lambda count: special("ndtri")(np.add(engine.random(count).T, 2.0**-31, order="C"))
+            self._engines[dimensions] = qmc.Sobol(
+                dimensions, bits=_SOBOL_BITS, rng=np.random.default_rng(self.seed)
+            )
+        engine = copy.deepcopy(self._engines[dimensions])
+        shift = generator.integers(2**_SOBOL_BITS, size=(dimensions, 1), dtype=np.int32)
+
+        def points(count: int) -> Array:
+            grid = (engine.random(count).T * 2**_SOBOL_BITS).astype(np.int32, order="C") ^ shift
+            # Half a step keeps the points off 0, where the normal quantile is infinite.
+            return special("ndtri")((grid + 0.5) / 2**_SOBOL_BITS)
+
+        return points
 
     def rounds(
         self,
