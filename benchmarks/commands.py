@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import ENDURANCE, best, command, header, python, row, seconds
+from timing import ENDURANCE, command, header, in_turns, python, row, seconds
 
 
 def run() -> None:
@@ -25,8 +26,8 @@ def run() -> None:
             "`verify audit_chapter`": (30, ["verify", "audit_chapter"]),
         }
         for title, (target, arguments) in rows.items():
-            unit = best(lambda: python("-c", "import sympy"))[0]
-            duration = best(lambda arguments=arguments: command(*arguments), 3)[0]
+            works = [partial(python, "-c", "import sympy"), partial(command, *arguments)]
+            (unit, _), (duration, _) = in_turns(works, 4, at_least=1)
             ratio = duration / unit
             row(
                 title,

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
-from timing import ENDURANCE, best, header, row, seconds
+from timing import ENDURANCE, header, in_turns, row, seconds
 
 import fatigue_sym as fs
 
@@ -52,8 +53,9 @@ def points(count: int) -> dict[str, Any]:
 
 def gradients() -> None:
     inputs, plain = points(10**6), sympy.lambdify(SYMBOLS, EXPRESSIONS)
-    ours, (value, partials) = best(lambda: FORMULA.with_gradient(**inputs), 15)
-    theirs, expected = best(lambda: plain(*inputs.values()))
+    (ours, (value, partials)), (theirs, expected) = in_turns(
+        [lambda: FORMULA.with_gradient(**inputs), lambda: plain(*inputs.values())]
+    )
     np.testing.assert_allclose([value, *(partials[name] for name in MEANS)], expected, rtol=1e-11)
     compare("value and 7 partials, 10⁶ points", ours, "`lambdify`", theirs, 12)
 
@@ -66,8 +68,9 @@ def uncertainties() -> None:
         return unumpy.nominal_values(result), unumpy.std_devs(result)
 
     inputs = points(10**5)
-    ours, found = best(lambda: FORMULA.with_uncertainty(SPREADS, **inputs), 30)
-    theirs, expected = best(peer, 1)
+    (ours, found), (theirs, expected) = in_turns(
+        [lambda: FORMULA.with_uncertainty(SPREADS, **inputs), peer], 2
+    )
     np.testing.assert_allclose(found, expected, rtol=1e-11)
     compare("value and u, 10⁵ points", ours, "`unumpy`", theirs, 1500)
 
@@ -75,8 +78,12 @@ def uncertainties() -> None:
 def fifty_digits() -> None:
     inputs = {name: str(mean) for name, mean in MEANS.items()}
     exact = {symbol: sympy.Rational(inputs[symbol.name]) for symbol in SYMBOLS}
-    ours, (value, partials) = best(lambda: FORMULA.precise_with_gradient(50, **inputs), 500)
-    theirs, expected = best(lambda: [expression.evalf(50, subs=exact) for expression in EXPRESSIONS])
+    (ours, (value, partials)), (theirs, expected) = in_turns(
+        [
+            lambda: FORMULA.precise_with_gradient(50, **inputs),
+            lambda: [expression.evalf(50, subs=exact) for expression in EXPRESSIONS],
+        ]
+    )
     for mine, other in zip([value, *(partials[name] for name in MEANS)], expected, strict=True):
         assert abs(sympy.Float(str(mine), 60) / other - 1) < 1e-48
     compare("value and 7 partials, 50 digits", ours, "`evalf`", theirs, 200)
@@ -119,14 +126,13 @@ def _sampled_u(count: int, sampler: str, seed: int = 0) -> float:
 def monte_carlo() -> None:
     samplers = _samplers()
 
-    def fastest(count: int) -> tuple[str, float]:
-        timed = {name: best(lambda sample=sample: sample(count), 3) for name, sample in samplers.items()}
-        assert all(abs(u / TRUE_U - 1) < 0.003 for _, u in timed.values())
-        return min(((name, duration) for name, (duration, _) in timed.items()), key=lambda pair: pair[1])
+    def beside_the_fastest(work: str, own: Callable[[], float], count: int, target: float) -> None:
+        times = in_turns([own, *(partial(sample, count) for sample in samplers.values())])
+        assert all(abs(u / TRUE_U - 1) < 0.003 for _, u in times)
+        theirs, peer = min(zip((duration for duration, _ in times[1:]), samplers, strict=True))
+        compare(work, times[0][0], peer, theirs, target)
 
-    ours, u = best(lambda: _sampled_u(10**6, "random"), 10)
-    assert abs(u / TRUE_U - 1) < 0.003
-    compare("10⁶ plain Monte Carlo samples", ours, *fastest(10**6), 1.5)
+    beside_the_fastest("10⁶ plain Monte Carlo samples", partial(_sampled_u, 10**6, "random"), 10**6, 1.5)
 
     # To 0.1 % in 19 runs of 20. Random samples of a near-normal result have an error of 1/√(2n) in u.
     random_count = round((1.96 / 0.001) ** 2 / 2)
@@ -136,12 +142,8 @@ def monte_carlo() -> None:
         for n in counts
         if sum(abs(_sampled_u(n, "sobol", seed) / TRUE_U - 1) < 0.001 for seed in range(40)) >= 38
     )
-    compare(
-        f"u to 0.1 % ({count} points beside {random_count})",
-        best(lambda: _sampled_u(count, "sobol"), 20)[0],
-        *fastest(random_count),
-        20,
-    )
+    work = f"u to 0.1 %: {count:,} points beside {random_count:,}"
+    beside_the_fastest(work, partial(_sampled_u, count, "sobol"), random_count, 20)
 
 
 def patch_integral() -> None:
@@ -161,9 +163,10 @@ def patch_integral() -> None:
         return mpmath.quad(across, [0, (b - mpmath.sqrt(b**2 - 4 * c * excess)) / (2 * c)])
 
     inputs = ("73", "55.5", "2.51", "15.6", "2.7", "18", "28", "5.37")
-    ours, value = best(lambda: fs.catalogue.patch_integral.precise(50, *inputs))
     with mpmath.workdps(52):
-        theirs, expected = best(nested, 2)
+        (ours, value), (theirs, expected) = in_turns(
+            [lambda: fs.catalogue.patch_integral.precise(50, *inputs), nested]
+        )
         assert abs(value / expected - 1) < 1e-49
     compare("I₀ to 50 digits", ours, "nested `mpmath.quad`", theirs, 100)
 
@@ -172,8 +175,12 @@ def rainflow() -> None:
     from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
     history = np.random.default_rng(0).normal(size=10**7)
-    ours, cycles = best(lambda: fs.rainflow(history))
-    theirs, loops = best(lambda: FourPointDetector(recorder=LoopValueRecorder()).process(history).recorder)
+    (ours, cycles), (theirs, loops) = in_turns(
+        [
+            lambda: fs.rainflow(history),
+            lambda: FourPointDetector(recorder=LoopValueRecorder()).process(history).recorder,
+        ]
+    )
     expected = np.sort(abs(np.asarray(loops.values_from) - loops.values_to))
     np.testing.assert_array_equal(np.sort(cycles.range[cycles.count == 1]), expected)
     compare("rainflow, 10⁷ points", ours, "pyLife", theirs, 1.3)

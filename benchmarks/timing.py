@@ -16,14 +16,23 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNUL
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))"""
 
 
-def best(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
-    """The shortest time, after one run that warms up unless there is only one, and the answer."""
-    times = []
-    for _ in range(repeats + (repeats > 1)):
-        start = time.perf_counter()
-        answer = work()
-        times.append(time.perf_counter() - start)
-    return min(times[-repeats:]), answer
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    start = time.perf_counter()
+    answer = work()
+    return time.perf_counter() - start, answer
+
+
+def in_turns(
+    works: list[Callable[[], Any]], rounds: int = 5, at_least: float = 0.3
+) -> list[tuple[float, Any]]:
+    """Each call's shortest time, and its answer. They take turns, so a busy spell falls on all alike."""
+    results = [(float("inf"), None)] * len(works)
+    for _ in range(rounds):
+        for index, work in enumerate(works):
+            end = time.perf_counter() + at_least
+            while time.perf_counter() < end:
+                results[index] = min(timed(work), results[index], key=lambda result: result[0])
+    return results
 
 
 def python(*arguments: object) -> bytes:
@@ -39,7 +48,7 @@ def command(*arguments: object) -> bytes:
 
 def time_and_memory(*arguments: object) -> tuple[float, float]:
     """Seconds and peak megabytes of one command. It needs a POSIX system."""
-    return best(lambda: float(python("-c", _WITH_MEMORY, sys.executable, "-m", "fatigue_sym", *arguments)), 1)
+    return timed(lambda: float(python("-c", _WITH_MEMORY, sys.executable, "-m", "fatigue_sym", *arguments)))
 
 
 def seconds(duration: float) -> str:

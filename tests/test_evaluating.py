@@ -78,6 +78,21 @@ def test_a_divergent_integral_gives_no_number(text):
         result(text)
 
 
+@pytest.mark.parametrize("count", [0, 1, 5, 40_000, 300_001])
+def test_blocks_and_reused_arrays_change_nothing(count):
+    x = np.linspace(1, 2, count)
+    before = x.copy()
+    formula = parse("if(x > 0, (x + k)*x, 0) + (x + k)*x*sqrt(x*x) - max(x + 1, 0)/(x + 1) + z")
+    value, slopes = formula.with_gradient(x=x, k=3, z=x)
+    np.testing.assert_allclose(value, (x + 3) * x * (1 + x) - 1 + x, rtol=1e-14)
+    np.testing.assert_allclose([slopes["k"], slopes["z"]], [x + x * x, np.ones(count)], rtol=1e-14)
+    np.testing.assert_array_equal(parse("a + b").with_gradient(a=x, b=x)[1]["b"], np.ones(count))
+    np.testing.assert_array_equal(
+        list(parse("exp(a + b)").with_gradient(a=x, b=x)[1].values()), [np.exp(2 * x)] * 2
+    )
+    np.testing.assert_array_equal(x, before)
+
+
 def test_integer_arrays_do_not_overflow():
     assert parse("x^9")(np.array([300]))[0] == pytest.approx(1.9683e22, rel=1e-15)
 

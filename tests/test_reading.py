@@ -3,7 +3,6 @@
 import contextlib
 import math
 import random
-from dataclasses import replace
 
 import pytest
 from helpers import result, sheet
@@ -162,10 +161,7 @@ def test_an_uncertainty_of_a_temperature_is_a_difference():
 
 @pytest.mark.parametrize("label", EVERYDAY)
 def test_everyday_units_are_as_pint_has_them(label):
-    ours, theirs = EVERYDAY[label], size_in_pint(label)
-    assert replace(ours, dimension=sorted(ours.dimension)) == replace(
-        theirs, dimension=sorted(theirs.dimension)
-    )
+    assert EVERYDAY[label] == size_in_pint(label)
 
 
 def test_an_ambiguous_comma_is_explained():
@@ -175,7 +171,13 @@ def test_an_ambiguous_comma_is_explained():
 
 @pytest.mark.parametrize(
     ("expression", "value", "unit"),
-    [("F/1.1", 10, "kN"), ("a + b", 1002, "mm"), ("b/a", 500, ""), ("max(F, 0)", 11, "kN")],
+    [
+        ("F/1.1", 10, "kN"),
+        ("a + b", 1002, "mm"),
+        ("b/a", 500, ""),
+        ("max(F, 0)", 11, "kN"),
+        ("sqrt(F*b/110 [kg])", 10, "m/s"),
+    ],
 )
 def test_a_step_keeps_the_units_of_its_inputs(expression, value, unit):
     found = result(expression, F="11 kN", a="2 mm", b="1 m")

@@ -62,6 +62,17 @@ def test_what_is_bad_or_ambiguous_names_its_cause(text, message, tmp_path):
         fs.damage(tmp_path / "h.csv", 3, 0)
 
 
+def test_units_in_capitals_and_a_coordinate_that_is_not_a_number(tmp_path):
+    nodes = [(x, z, 100 - 40 * x) for x in (0, 0.5, 1, 1.5, 2) for z in range(4)]
+    (tmp_path / "f.csv").write_text(
+        "\n".join(["X [MM],Z [MM],STRESS [MPA]", *(f"{x},{z},{s}" for x, z, s in nodes)])
+    )
+    assert fs.field(tmp_path / "f.csv", u=50, omega=2).L_over_G == pytest.approx(3 / 0.4)
+    (tmp_path / "f.csv").write_text("\n".join(["x,y,z,stress", *(f"{x},{z}-,{z},{s}" for x, z, s in nodes)]))
+    with pytest.raises(fs.ReadError, match="line 2, 'y'"):
+        fs.field(tmp_path / "f.csv", u=50, omega=2)
+
+
 def test_a_pickle_is_not_loaded(tmp_path):
     np.save(tmp_path / "h.npy", np.array([1, "a"], object))
     with pytest.raises(fs.ReadError):

@@ -151,6 +151,15 @@ def test_sampling_is_seeded_and_the_same_on_any_number_of_threads(sampler):
     assert abs(found["mean"] - 102.041254) < 5 * found["mean_error"] + 1e-5
 
 
+@pytest.mark.parametrize(
+    ("text", "inverse"),
+    [("x", lambda z: z), ("exp(x/3)", lambda z: np.exp(z / 3)), ("exp(3*x)", lambda z: np.exp(3 * z))],
+)
+def test_intervals_of_narrow_and_skewed_results(text, inverse):
+    found = sheet({"x": "0 ± 1"}, {"y": text}).run(method="monte-carlo", samples=2**19)["y"]
+    assert found.interval == approx(inverse(stats.norm.ppf([0.025, 0.975])), rel=1e-3)
+
+
 def test_samples_outside_the_domain_are_counted():
     run = sheet({"x": "1 ± 1"}, {"y": "sqrt(x)"}).run(method="monte-carlo", samples=2**15)
     assert run["y"].undefined_samples / 2**15 == approx(stats.norm.cdf(-1), abs=2e-3) and run.warnings

@@ -62,11 +62,12 @@ def show(blocks: Iterable[Block], warnings: Sequence[str] = (), title: str = "")
     console.width = min(console.width, _WIDEST)
 
     def wrapped(text: str, first: str = "  ", rest: str = "  ") -> Styled:
-        return Styled(
-            textwrap.fill(
-                text, console.width - 1, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
-            )
+        # A number keeps its ± and its % on its line.
+        held = text.replace(" %", "\0%").replace(" ± ", "\0±\0")
+        lines = textwrap.fill(
+            held, console.width - 1, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
         )
+        return Styled(lines.replace("\0", " "))
 
     with console.capture() as captured:
         if title:

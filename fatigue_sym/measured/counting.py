@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -95,7 +96,7 @@ class Rainflow:
 
     def __init__(self) -> None:
         self.waiting: list[Array] = []
-        self.residue: list[float] = []
+        self.residue = array("d")
 
     def feed(self, extrema: Array) -> Cycles:
         firsts: list[Array] = []
@@ -118,7 +119,7 @@ class Rainflow:
     def _settle(self, firsts: list[Array], seconds: list[Array]) -> None:
         """What the passes leave goes through a stack, which is linear where they would not be."""
         points = _close_pairs(np.concatenate([_NOTHING, *self.waiting]), firsts, seconds, 32)
-        self.waiting, stack, closed = [], self.residue, []
+        self.waiting, stack, closed = [], self.residue, array("d")
         for d in points.tolist():
             while len(stack) > 2:
                 a, b, c = stack[-3:]

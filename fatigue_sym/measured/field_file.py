@@ -107,6 +107,11 @@ def _columns(table: Table, wanted: str | int | None) -> tuple[dict[str, Column],
         )
 
     place = "(?:coord(?:inates?)?|coor|loc(?:ation)?|pos(?:ition)?|node|points?)?"
+    for column in (c for c in table.columns if not c.is_numeric):
+        if re.fullmatch(f"{place}[xyz]{place}", "".join(column.words)) or (
+            wanted is None and column.words == ["stress"]
+        ):
+            table.read([column])  # It would be passed over in silence; this names the line at fault.
     found = {
         axis: matching(f"{place}(?:{axis}|{cyrillic}){place}")
         for axis, cyrillic in zip("xyz", "хуz", strict=True)

@@ -45,6 +45,11 @@ _UNITS = {
     ],
     *SPELLINGS,
 }
+_PRESSURES = ("MPa", "GPa", "kPa", "Pa")
+_BY_CAPITALS = {unit.lower(): unit for unit in _PRESSURES} | {
+    unit.upper(): unit
+    for unit in (*_PRESSURES, "psi", "ksi", "N/mm2", "N/mm^2", "mm", "cm", "m", "kN", "cycles")
+}
 
 
 @dataclass(frozen=True)
@@ -239,5 +244,6 @@ def columns_of(rows: Sequence[Row]) -> tuple[list[Column], int]:
     for index in range(max(width, len(names))):
         name, unit = name_and_unit(names[index]) if index < len(names) else ("", "")
         unit = unit or (unit_row[index].strip("[]() ") if index < len(unit_row) else "")
+        unit = _BY_CAPITALS.get(unit, unit)
         columns.append(Column(index, name, "" if unit in ("-", "1") else unit, index in numeric))
     return columns, rows[min(start, len(rows) - 1)][0]

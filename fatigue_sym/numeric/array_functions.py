@@ -33,8 +33,8 @@ def _without_poles(function: Callable[..., Array]) -> Callable[..., Array]:
     return guarded
 
 
-def _divide(top: Array, bottom: Array) -> Array:
-    return top / bottom if bottom.all() else top / np.where(bottom == 0, np.nan, bottom)
+def _divide(top: Array, bottom: Array, out: Array = None) -> Array:
+    return np.divide(top, bottom if bottom.all() else np.where(bottom == 0, np.nan, bottom), out=out)
 
 
 def _power(base: Array, exponent: Array) -> Array:

@@ -76,6 +76,9 @@ _FUNCTIONS: dict[str, Callable[..., Array]] = {
 }
 
 
+_TAKE_OUT = {OPERATIONS[op] for op in ("add", "sub", "mul", "neg", "div", "sqrt", "exp")}
+
+
 def _prepared(program: Program) -> tuple[list[Array], list[_Step]]:
     if "arrays" not in program.prepared:
         instructions = _without_cancellation(program)
@@ -107,6 +110,35 @@ def run(program: Program, inputs: Sequence[Array]) -> list[Array]:
     return [slots[output] for output in program.outputs]
 
 
+def _run_into(program: Program, inputs: Sequence[Array], outputs: Array, spare: list[Array]) -> None:
+    """`run` on one block. Plain arithmetic writes into the outputs or into spare arrays, which stay in the
+    cache.
+    """
+    constants, steps = _prepared(program)
+    slots: list[Any] = [*inputs, *constants] + [None] * len(program.instructions)
+    rows = dict(zip(program.outputs, outputs, strict=True))
+    borrowed: set[int] = set()
+    with np.errstate(all="ignore"):
+        for function, target, sources, spent in steps:
+            args = [slots[source] for source in sources]
+            is_plain = function in _TAKE_OUT and any(arg.ndim for arg in args)
+            if not is_plain:
+                borrowed.difference_update(sources)  # Its result may be one of its arguments.
+            for source in set(spent):
+                spare += [slots[source]] if source in borrowed else []
+                slots[source] = None
+            if not is_plain:
+                slots[target] = function(*args)
+            elif target in rows:
+                slots[target] = function(*args, out=rows[target])
+            else:
+                slots[target] = function(*args, out=spare.pop() if spare else None)
+                borrowed.add(target)
+    for row, slot in zip(outputs, program.outputs, strict=True):
+        if not (slots[slot] is rows[slot] and np.may_share_memory(row, rows[slot])):
+            row[:] = slots[slot]
+
+
 def evaluate(program: Program, inputs: Sequence[Array]) -> tuple[list[Array], bool]:
     """The outputs in the inputs' common shape, worked in blocks; and whether all of them are finite."""
     shape = np.broadcast_shapes(*(array.shape for array in inputs))
@@ -119,12 +151,12 @@ def evaluate(program: Program, inputs: Sequence[Array]) -> tuple[list[Array], bo
 
     def work(starts: range) -> bool:
         is_finite = True
+        spare: list[Array] = []
         for start in starts:
             block = slice(start, start + starts.step)
-            results = run(program, [array[block] if array.ndim else array[()] for array in flat])
-            for output, result in zip(outputs, results, strict=True):
-                output[block] = result
-                is_finite = is_finite and bool(np.isfinite(result).all())
+            parts = [array[block] if array.ndim else array[()] for array in flat]
+            _run_into(program, parts, outputs[:, block], spare if start + starts.step <= count else [])
+            is_finite = is_finite and bool(np.isfinite(outputs[:, block]).all())
         return is_finite
 
     starts = range(0, count, THREADED_BLOCK)

@@ -179,7 +179,7 @@ def precise(program: Program, inputs: Sequence[Fraction | float], digits: int) -
     values = [balls.exact(value) for value in inputs]
     if not program.has_binders:
         # Plain balls are several times faster than rationals, and nearly always enough.
-        with working(bits_for(digits) + 44):
+        with working(bits_for(digits) + 130):
             try:
                 outputs = enclose(program, [arb(v) if type(v) is fmpq else v for v in values])
                 return [settled(output, digits) for output in outputs]

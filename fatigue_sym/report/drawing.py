@@ -93,7 +93,7 @@ def save_figures(figures: Sequence[Figure], path: str | os.PathLike[str]) -> lis
     """
     target = Path(path)
     if not figures:
-        raise FatigueError("there is nothing to plot: no result has an uncertainty or runs along a list")
+        raise FatigueError("there is nothing to plot: no figure applies to these results and this method")
     if target.is_dir() or not target.suffix:
         files.make_folder(target)
         paths = [target / f"{figure.name}.png" for figure in figures]

@@ -219,7 +219,7 @@ class RunTables:
         facts: list[Text] = []
         if cell.u and cell.mean is not None:
             facts.append(("mean: ", Amount(with_uncertainty(cell.mean, cell.u), unit)))
-        if cell.u and cell.interval and name not in self.run._outcome.doubted:
+        if cell.u and cell.interval:
             factor = (
                 f" (k = {cell.coverage_factor:.2f}, {short(cell.dof, 3)} degrees of freedom)"
                 if cell.dof and cell.coverage_factor and math.isfinite(cell.dof)
@@ -364,14 +364,14 @@ class RunTables:
         table = limit._table
         rows: list[list[Text]] = []
         for index, cell in itertools.islice(zip(table.indices(), limit.cells, strict=True), MOST_ROWS):
-            is_sampled = cell.sampled_probability is not None
+            sampled = cell.sampled_probability
             rows.append(
                 [
                     *(label(axis, i) for axis, i in zip(table.axes, index, strict=True)),
                     Amount("—" if cell.beta is None else short(cell.beta, 3)),
                     Amount("—" if cell.probability is None else short(cell.probability, 3)),
-                    Amount(with_uncertainty(cell.sampled_probability or 0.0, cell.sampled_error))
-                    if is_sampled
+                    Amount(with_uncertainty(sampled, max(cell.sampled_error or 0, 1e-4 * sampled)))
+                    if sampled is not None
                     else "",
                 ]
             )

@@ -167,6 +167,8 @@ class Sheet:
             *calculation.warnings,
             *outcome.warnings,
         ]
+        if samples and method in ("first-order", "second-order"):
+            warnings.append(f"the {method} method takes no samples; for those, use --method monte-carlo")
         return Run(calculation, outcome, Settings(method, digits, seed, sampler, outcome.samples), warnings)
 
     def _add_givens(self, outcome: Propagation, method: str, digits: int) -> None:

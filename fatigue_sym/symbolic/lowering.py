@@ -130,6 +130,10 @@ class Lowering:
             singles = [seen for seen in self.seen_units if len(seen.terms) == 1 and not seen.readings]
             if {"rpm", "Hz"}.intersection(unit.labels):
                 singles.append(units.read_unit("min" if "rpm" in unit.labels else "s"))
+            if any(symbol is ONE and times % 1 for _, symbol, times in unit.terms):
+                singles += map(
+                    units.read_unit, ("m/s", "1/s", "s", "m")
+                )  # What the root of a ratio may hide.
             candidates = singles + candidates
         familiar = next(c for c in candidates if not (unit / c).dimension(fixed))
         if familiar.terms == unit.terms:

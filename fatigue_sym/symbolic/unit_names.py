@@ -82,7 +82,9 @@ def _registry() -> Any:
 
 
 def _size(factor: Fraction | int, **powers: int) -> Size:
-    return Size(Fraction(factor), tuple((f"[{base}]", Fraction(power)) for base, power in powers.items()))
+    return Size(
+        Fraction(factor), tuple((f"[{base}]", Fraction(power)) for base, power in sorted(powers.items()))
+    )
 
 
 # Pint takes longer to load than a small sheet takes to run. A test holds these to its values; its mass is in
@@ -120,7 +122,7 @@ def size_in_pint(label: str) -> Size:
             raise UnitError(f"unknown unit {quoted(label)}{suggest(label, _COMMON.split())}") from None
         if not proportional:
             raise UnitError(f"the unit {quoted(label)} is not proportional to what it measures; use another")
-        dimension = tuple((key, Fraction(value)) for key, value in unit.dimensionality.items())
+        dimension = tuple((key, Fraction(value)) for key, value in sorted(unit.dimensionality.items()))
         if base != registry.radian:
             return Size(Fraction(factor), dimension)
         # Pint holds π to 50 digits; keeping it apart makes a degree exact.

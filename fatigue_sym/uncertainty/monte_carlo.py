@@ -37,8 +37,25 @@ class _Tally:
     """Finite samples, their sum, the sum of their squares, all samples, and undefined ones."""
     least: float = math.inf
     greatest: float = -math.inf
+    is_even: bool = False
+    """Whether the inner edges are evenly spaced over `scale`, which saves sorting the samples."""
 
     def add(self, samples: Array) -> None:
+        least, greatest = samples.min(), samples.max()
+        if not (self.is_even and -1e150 < least <= greatest < 1e150):
+            self._add_sorted(samples)
+            return
+        inner = len(self.edges) - 2
+        scaled = (samples - self.centre) / self.scale
+        self.sums += (len(scaled), scaled.sum(), np.einsum("i,i", scaled, scaled), len(scaled), 0)
+        scaled *= inner - 1
+        scaled += (self.centre - self.edges[1]) / self.scale * (inner - 1) + 1
+        self.below[1:] += np.bincount(
+            np.clip(scaled, 0, inner, out=scaled).astype(np.intp), minlength=inner + 1
+        ).cumsum()
+        self.least, self.greatest = min(self.least, least), max(self.greatest, greatest)
+
+    def _add_sorted(self, samples: Array) -> None:
         ordered = np.sort(samples)
         start, stop, defined = np.searchsorted(ordered, (-np.inf, _LARGEST, np.inf), side="right")
         self.below += np.searchsorted(ordered, self.edges, side="right")
@@ -79,9 +96,16 @@ def _tally_like(pilot: Array, count: int) -> _Tally:
     picks = finite[np.linspace(0, len(finite) - 1, count).astype(int)]
     # A value that many samples share gets an edge just below it, so that its step stays sharp.
     shared = picks[1:][picks[1:] == picks[:-1]]
-    edges = np.unique(np.concatenate([[-np.inf, _LARGEST], picks, np.nextafter(shared, -np.inf)]))
     centre, scale = finite[len(finite) // 2], float(finite[-1] - finite[0]) or 1.0
-    return _Tally(edges, np.zeros(len(edges)), centre, scale, np.zeros(5))
+    # Even edges serve where no ten picks crowd into one of their gaps.
+    is_even = not len(shared) and bool(
+        (picks[10:] - picks[:-10]).min() > max(scale / count, 1e-12 * abs(centre))
+    )
+    picks = np.linspace(finite[0], finite[-1], count) if is_even else picks
+    edges = np.unique(np.concatenate([[-np.inf, _LARGEST], picks, np.nextafter(shared, -np.inf)]))
+    return _Tally(
+        edges, np.zeros(len(edges)), centre, scale, np.zeros(5), is_even=is_even and len(edges) == count + 2
+    )
 
 
 def _pooled(tallies: list[_Tally]) -> _Tally:
@@ -94,6 +118,7 @@ def _pooled(tallies: list[_Tally]) -> _Tally:
         sum(tally.sums for tally in tallies),
         min(tally.least for tally in tallies),
         max(tally.greatest for tally in tallies),
+        first.is_even,
     )
 
 

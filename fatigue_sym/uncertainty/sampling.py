@@ -56,7 +56,8 @@ class Sampling:
             self._engines[dimensions] = qmc.Sobol(
                 dimensions, bits=_SOBOL_BITS, rng=np.random.default_rng(self.seed)
             )
-        engine = copy.deepcopy(self._engines[dimensions])
+        engine = copy.copy(self._engines[dimensions])
+        vars(engine).update({key: x.copy() for key, x in vars(engine).items() if isinstance(x, np.ndarray)})
         shift = generator.integers(2**_SOBOL_BITS, size=(dimensions, 1), dtype=np.int32)
 
         def points(count: int) -> Array:
