@@ -93,7 +93,7 @@ def _hyp2f1_table(a: float, b: float, c: float) -> Array | None:
 
 def _hyp2f1(a: Array, b: Array, c: Array, z: Array) -> Array:
     """SciPy takes up to 50 µs a point near z = 1, so many points with the same parameters share a table."""
-    is_fixed = not (np.ndim(a) or np.ndim(b) or np.ndim(c)) and np.size(z) > 2000
+    is_fixed = not (np.ndim(a) or np.ndim(b) or np.ndim(c)) and np.size(z) > 40
     table = _hyp2f1_table(float(a), float(b), float(c)) if is_fixed else None
     if table is None:
         return special("hyp2f1")(a, b, c, z)

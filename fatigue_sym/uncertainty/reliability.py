@@ -77,10 +77,15 @@ class _Margin:
             if np.linalg.norm(step) < 1e-6 * (1 + np.linalg.norm(z)):
                 return z + step, normal
             penalty = (2 * max(np.linalg.norm(z), np.linalg.norm(z + step)) + 1) / steepness
-            trials = z[:, None] + step[:, None] * 0.5 ** np.arange(14)
-            with np.errstate(all="ignore"):
-                merits = (trials**2).sum(axis=0) / 2 + penalty * abs(self(trials))
-            if not np.nanmin([*merits, np.inf]) < z @ z / 2 + penalty * abs(value):
+            present = z @ z / 2 + penalty * abs(value)
+            # The whole step is nearly always the best, and a margin can be costly.
+            for count in (2, 14):
+                trials = z[:, None] + step[:, None] * 0.5 ** np.arange(count)
+                with np.errstate(all="ignore"):
+                    merits = (trials**2).sum(axis=0) / 2 + penalty * abs(self(trials))
+                if merits[0] < merits[1] < present:
+                    break
+            if not np.nanmin([*merits, np.inf]) < present:
                 return (z, normal) if np.linalg.norm(step) < 1e-3 else None
             z = trials[:, np.nanargmin(merits)]
         return None
