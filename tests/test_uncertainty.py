@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+import sympy
 from helpers import DATA, result, sheet
 from scipy import stats
 
@@ -85,6 +86,11 @@ def test_the_cantilever():
     assert sum(found.importance.values()) == approx(1)
 
 
+def test_a_far_tail_keeps_its_sampling_error():
+    found = limit("x < 30", x="0 ± 1")
+    assert 0 < abs(found.sampled_probability - stats.norm.sf(30)) < 4 * found.sampled_error
+
+
 def test_a_limit_that_cannot_fail():
     assert limit("R > S", R=uniform(2, 3), S=uniform(0, 1)).probability == 0
 
@@ -115,6 +121,23 @@ def test_second_order_with_correlated_inputs():
         method="second-order"
     )["y"]
     assert (product.mean, product.u**2) == approx((6 + 1, 9 + 16 + 12 + 4 * 1.25))
+
+
+def test_second_order_through_steps_is_that_of_the_whole_expression():
+    given, links = {"a": "2 ± 0.2", "b": "3 ± 0.4", "c": "1 ± 0.1"}, correlated(a_b=0.5, b_c=-0.3)
+    steps = {"p": "a*b^2", "q": "exp(c/a) + p", "y": "sqrt(p)*q^2/b", "one": "q/(3*q)"}
+    run = sheet(given, steps, correlation=links).run(method="second-order")
+    symbols = a, b, c = sympy.symbols("a b c")
+    whole, point = sympy.sqrt(a * b**2) * (sympy.exp(c / a) + a * b**2) ** 2 / b, {a: 2, b: 3, c: 1}
+    covariance = sympy.Matrix(
+        np.outer([0.2, 0.4, 0.1], [0.2, 0.4, 0.1]) * [[1, 0.5, 0], [0.5, 1, -0.3], [0, -0.3, 1]]
+    )
+    bent = sympy.hessian(whole, symbols) * covariance
+    g, t = (sympy.Matrix([f]).jacobian(symbols) for f in (whole, bent.trace()))
+    variance = (g * covariance * (g + t).T)[0] + (bent * bent).trace() / 2
+    expected = [float(value.subs(point)) for value in (whole + bent.trace() / 2, variance)]
+    assert (run["y"].mean, run["y"].u ** 2) == approx(expected, rel=1e-12)
+    assert run["one"].u == 0
 
 
 def test_impossible_and_perfect_correlations():

@@ -370,7 +370,7 @@ class RunTables:
                     *(label(axis, i) for axis, i in zip(table.axes, index, strict=True)),
                     Amount("—" if cell.beta is None else short(cell.beta, 3)),
                     Amount("—" if cell.probability is None else short(cell.probability, 3)),
-                    Amount(with_uncertainty(sampled, max(cell.sampled_error or 0, 1e-4 * sampled)))
+                    Amount(with_uncertainty(sampled, max(cell.sampled_error or 0, 1e-6 * sampled)))
                     if sampled is not None
                     else "",
                 ]

@@ -77,7 +77,7 @@ def write_report(
 
 def _with_figures(document: Document, target: Path, fragment: bool) -> list[Path]:
     # TeX takes only plain names for files.
-    stem = re.sub(r"[^A-Za-z0-9_-]", "-", target.stem)
+    stem = re.sub(r"[^A-Za-z0-9_]+", "-", target.stem).lstrip("-")
     stem += (
         "" if stem == target.stem else hashlib.sha256(target.stem.encode(errors="replace")).hexdigest()[:6]
     )

@@ -107,10 +107,10 @@ def _first_order(
 
 
 def _second_order(outcome: Propagation, model: Model, graphs: Mapping[str, Node]) -> None:
-    series = expansions(model, graphs)
+    series = expansions(model, outcome.nominal.exact(model))
     values = {name: float(outcome.nominal.values[name]) for name in graphs}
     reasons = {}
-    for name, expansion in series.items():
+    for name, expansion in ((name, series[name]) for name in graphs):
         estimate = outcome.estimates[name] = Estimate(outcome.nominal.values[name])
         if math.isinf(values[name]):
             continue
@@ -122,7 +122,7 @@ def _second_order(outcome: Propagation, model: Model, graphs: Mapping[str, Node]
             reasons[name] = f"its terms hold for normal inputs, which {_listed(misleading)} is not"
 
     def change(name: str, deviations: Mapping[str, Array]) -> Array:
-        return series[name].change(deviations) if series[name].inputs else 0.0
+        return series[name].change(deviations)
 
     if probed := {name: graph for name, graph in graphs.items() if name not in reasons}:
         reasons |= trust.doubts(model, probed, values, change)

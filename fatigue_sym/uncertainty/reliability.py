@@ -163,7 +163,8 @@ def _check_by_sampling(
     # The smaller of the two probabilities is the one that sampling around the boundary estimates well.
     is_mostly_failing = (weights * fails).mean() > 0.5
     terms = weights * ((~fails & ~np.isnan(values)) if is_mostly_failing else fails)
-    small, error = float(terms.mean()), float(terms.std() / math.sqrt(count))
+    largest = float(terms.max()) or 1.0  # Far out in a tail, the squares would underflow.
+    small, error = float(terms.mean()), largest * float((terms / largest).std()) / math.sqrt(count)
     result.sampled_probability, result.sampled_error = 1 - small if is_mostly_failing else small, error
     undefined = result.undefined_probability = float((weights * np.isnan(values)).mean()) or None
     # A rare gap on the far side from the design point is reported, but casts no doubt.

@@ -4,7 +4,7 @@ With the gradient g, the Hessian H and the covariance Σ of normal inputs,
 
     mean = y + tr(HΣ)/2        variance = gᵀΣg + tr(HΣHΣ)/2 + gᵀΣ ∇tr(HΣ).
 
-For a diagonal Σ the variance is that of JCGM 100, 5.1.2, note. All third derivatives come from one more
+For a diagonal Σ the variance is that of JCGM 100, 5.1.2, note. A step's third derivatives come from one more
 sweep, over the scalar tr(HΣ).
 """
 
@@ -78,46 +78,92 @@ def _skew_term(item: Input, slope: float, bend: float) -> float:
     )
 
 
-def expansions(model: Model, graphs: Mapping[str, Node]) -> dict[str, Expansion]:
-    plans = {}
-    for name, graph in graphs.items():
-        inputs = [item for item in model.inputs if item.variable in graph.free and item.u]
-        spreads = {item.variable: item.u for item in inputs}
-        first = calculus.gradient(graph, spreads)
-        second = {
-            (a, b): part
-            for a, slope in first.items()
-            for b, part in calculus.gradient(slope, spreads).items()
-            if a <= b
-        }
-        trace = nodes.add(
-            *(
-                nodes.mul(nodes.number(Fraction(r * spreads[a] * spreads[b] * (1 + (a != b)))), part)
-                for (a, b), part in second.items()
-                if (r := model.correlation(a, b))
-            )
-        )
-        plans[name] = (inputs, first, second, calculus.gradient(trace, spreads))
-    needed = list({node: None for plan in plans.values() for table in plan[1:] for node in table.values()})
-    found = dict(zip(needed, _values(Program(needed), model), strict=True))
-    result = {}
-    for name, (inputs, first, second, third) in plans.items():
-        place = {item.variable: index for index, item in enumerate(inputs)}
-        u = np.array([item.u for item in inputs])
-        hessian = np.zeros((len(u), len(u)))
-        for (a, b), part in second.items():
-            hessian[place[a], place[b]] = hessian[place[b], place[a]] = found[part]
-        gradient, tail = (
-            np.array([found[t[key]] if key in t else 0.0 for key in place]) for t in (first, third)
-        )
-        result[name] = Expansion(
-            inputs, model.correlation_matrix(inputs), gradient * u, hessian * np.outer(u, u), tail * u
-        )
-    return result
+def expansions(model: Model, known: Mapping[str, Fraction | float]) -> dict[str, Expansion]:
+    """The series of every cell that varies, by the chain rule, one cell at a time.
+
+    `known` has their values.
+    """
+    none, one = np.zeros(1), np.ones(1)
+    series = {
+        item.variable: Expansion([item], np.eye(1), item.u * one, np.zeros((1, 1)), none)
+        for item in model.inputs
+        if item.u
+    }
+    order = {item.variable: place for place, item in enumerate(model.inputs)}
+    for name, cell in model.cells.items():
+        if sources := {source: series[source] for source in sorted(cell.free) if source in series}:
+            used = {item.variable: item for source in sources.values() for item in source.inputs}
+            inputs = sorted(used.values(), key=lambda item: order[item.variable])
+            with np.errstate(invalid="ignore", over="ignore"):
+                series[name] = _chained(cell, sources, inputs, model.correlation_matrix(inputs), known)
+    return series
 
 
-def _values(program: Program, model: Model) -> list[float]:
-    inputs = [balls.exact(model.values[name]) for name in program.inputs]
+def _chained(
+    cell: Node,
+    sources: Mapping[str, Expansion],
+    inputs: list[Input],
+    correlation: Array,
+    known: Mapping[str, Fraction | float],
+) -> Expansion:
+    place = {item.variable: index for index, item in enumerate(inputs)}
+    columns = [[place[item.variable] for item in source.inputs] for source in sources.values()]
+    jacobian = np.zeros((len(sources), len(inputs)))
+    for row, source, own in zip(jacobian, sources.values(), columns, strict=True):
+        row[own] = source.gradient
+    finite = np.where(np.isfinite(jacobian), jacobian, 0)
+    first, second, third = _own_derivatives(cell, list(sources), finite @ correlation @ finite.T, known)
+    # A source in a branch that is not taken plays no part, even if it has no slope.
+    is_used = (first != 0) | (third != 0) | (second != 0).any(axis=1)
+    jacobian[~is_used] = 0
+    bent = second @ jacobian
+    hessian, size = jacobian.T @ bent, abs(jacobian).T @ abs(second) @ abs(jacobian)
+    tail = third @ jacobian
+    for index, (source, own) in enumerate(zip(sources.values(), columns, strict=True)):
+        if is_used[index]:
+            hessian[np.ix_(own, own)] += first[index] * source.hessian
+            size[np.ix_(own, own)] += abs(first[index] * source.hessian)
+            tail += 2 * source.mean_shift * bent[index]
+            tail[own] += first[index] * source.third + 2 * source.hessian @ correlation[own] @ bent[index]
+    gradient = _without_noise(first @ jacobian, abs(first) @ abs(jacobian))
+    return Expansion(inputs, correlation, gradient, _without_noise(hessian, size), tail)
+
+
+def _without_noise(total: Array, size: Array) -> Array:
+    """What cancels to rounding error, as a factor common to both sides of a ratio does, is 0."""
+    return np.where(abs(total) < 1e-14 * size, 0.0, total)
+
+
+def _own_derivatives(
+    cell: Node, names: list[str], covariance: Array, known: Mapping[str, Fraction | float]
+) -> tuple[Array, Array, Array]:
+    """A cell's gradient and Hessian by what it is computed from, and the gradient of tr(HΣ)."""
+    place = {name: index for index, name in enumerate(names)}
+    first = calculus.gradient(cell, names)
+    second = {
+        (place[a], place[b]): part
+        for a, slope in first.items()
+        for b, part in calculus.gradient(slope, names).items()
+        if a <= b
+    }
+    weights = np.nan_to_num(covariance * (2 - np.eye(len(names))))
+    trace = nodes.add(
+        *(nodes.mul(nodes.number(Fraction(weights[pair])), part) for pair, part in second.items())
+    )
+    third = calculus.gradient(trace, names)
+    needed = list(dict.fromkeys([nodes.ZERO, *first.values(), *second.values(), *third.values()]))
+    found = dict(zip(needed, _values(Program(needed), known), strict=True))
+    hessian = np.zeros((len(names), len(names)))
+    for (i, j), part in second.items():
+        hessian[i, j] = hessian[j, i] = found[part]
+    gradient, tail = (
+        np.array([found[table.get(name, nodes.ZERO)] for name in names]) for table in (first, third)
+    )
+    return gradient, hessian, tail
+
+
+def _values(program: Program, known: Mapping[str, Fraction | float]) -> list[float]:
+    inputs = [balls.exact(known[name]) for name in program.inputs]
     with balls.working(200 if program.has_binders else 2000, goal=50):
         return [
             math.nan if not balls.is_ball(value) else 0.0 if arb(value).contains(0) else balls.as_float(value)
