@@ -5,18 +5,7 @@ from helpers import ROOT
 
 import fatigue_sym as fs
 
-LAYERS = [
-    "symbolic",
-    "numeric",
-    "formulas",
-    "catalogue",
-    "uncertainty",
-    "measured",
-    "sheet",
-    "audit",
-    "report",
-    "cli",
-]
+LAYERS = "symbolic numeric formulas catalogue uncertainty measured sheet audit report cli".split()
 PACKAGE = ROOT / "fatigue_sym"
 
 

@@ -33,8 +33,8 @@ def test_examples(page, cli, tmp_path):
             assert not failures, "".join(failures)
             names = examples.globs
         else:
-            for session in text.split("$ fatigue-sym ")[1:]:
-                command, *expected = session.splitlines()
+            for example in text.split("$ fatigue-sym ")[1:]:
+                command, *expected = example.splitlines()
                 done = cli(*shlex.split(command))
                 assert done.status < 2, done.err
                 assert not [line for line in expected if line not in done.words], done.out

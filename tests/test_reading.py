@@ -63,48 +63,10 @@ def test_sizes_past_the_limits_are_refused(text):
 
 def test_generated_text_never_crashes_the_reader():
     generator, read = random.Random(0), 0
-    pieces = [
-        "x",
-        "x",
-        "2",
-        "0",
-        "1.5",
-        "1e3",
-        "9",
-        "+",
-        "-",
-        "*",
-        "/",
-        "^",
-        "**",
-        "(",
-        ")",
-        "(",
-        ")",
-        ",",
-        ",",
-        "<",
-        "==",
-        "sqrt(",
-        "ln(",
-        "if(",
-        "max(",
-        "gamma(",
-        "sum(",
-        "diff(",
-        "[mm]",
-        "pi",
-        "inf",
-        "²",
-        "−",
-        "·",
-        ".",
-        "=",
-        "and",
-        "\\",
-        "'",
-        "_",
-    ]
+    pieces = (
+        "x x 2 0 1.5 1e3 9 + - * / ^ ** ( ) ( ) , , < == sqrt( ln( if( max( gamma( sum( diff( "
+        "[mm] pi inf ² − · . = and \\ ' _"
+    ).split()
     for _ in range(4000):
         text = generator.choice(["", " "]).join(generator.choices(pieces, k=generator.randint(1, 7)))
         with contextlib.suppress(fs.FatigueError):

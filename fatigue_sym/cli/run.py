@@ -48,10 +48,12 @@ def run(
     if json:
         print_json(outcome.to_json())
         return
+    from fatigue_sym.audit.audit import is_audit
     from fatigue_sym.cli.terminal import show
     from fatigue_sym.report import summary
-    from fatigue_sym.report.document import Bullets, section
-    from fatigue_sym.report.tables import RunTables, correlations, givens_grid
+    from fatigue_sym.report.document import Bullets, Paragraph, section
+    from fatigue_sym.report.grids import correlations, givens_grid
+    from fatigue_sym.report.tables import RunTables
 
     tables, names = RunTables(outcome, digits), loaded.results
     others = [
@@ -73,6 +75,8 @@ def run(
             [*summary.answers(tables, names, with_budgets=True), *summary.limits(tables), *tables.caveats()],
         ),
     ]
+    if is_audit(loaded):
+        blocks.append(Paragraph(f"For verdicts on what this sheet claims: fatigue-sym verify {sheet}"))
     show(blocks, outcome.warnings, loaded.title)
 
 

@@ -30,7 +30,7 @@ def solve(
     from fatigue_sym.cli.terminal import show
     from fatigue_sym.numeric.display import short
     from fatigue_sym.report.document import Amount, Block, Paragraph
-    from fatigue_sym.report.tables import over_axes
+    from fatigue_sym.report.grids import over_axes
     from fatigue_sym.sheet.sheet import calculation_of
 
     table = solution.table

@@ -16,26 +16,7 @@ from typing import Any
 _ASCII = dict(
     zip(
         "±−×·–—…∞≈≤≥µ°→─√∂’",
-        [
-            "+/-",
-            "-",
-            "x",
-            "*",
-            "-",
-            "-",
-            "...",
-            "inf",
-            "~",
-            "<=",
-            ">=",
-            "u",
-            "deg",
-            "->",
-            "-",
-            "sqrt",
-            "d",
-            "'",
-        ],
+        "+/- - x * - - ... inf ~ <= >= u deg -> - sqrt d '".split(),
         strict=True,
     )
 )

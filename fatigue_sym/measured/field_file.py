@@ -19,21 +19,7 @@ from fatigue_sym.symbolic.units import read_unit
 _COMPONENTS = ("11|xx|x", "22|yy|y", "33|zz|z", "12|21|xy|yx", "13|31|xz|zx", "23|32|yz|zy")
 _TENSOR = [[0, 3, 4], [3, 1, 5], [4, 5, 2]]
 _STRESS = frozenset(
-    [
-        "stress",
-        "sigma",
-        "σ",
-        "s",
-        "s1",
-        "σ1",
-        "sigma1",
-        "principal",
-        "seqv",
-        "mises",
-        "spannung",
-        "напряжение",
-        "напруження",
-    ]
+    "stress sigma σ s s1 σ1 sigma1 principal seqv mises spannung напряжение напруження".split()
 )
 
 

@@ -11,27 +11,9 @@ from fatigue_sym.numeric.array_functions import Array
 from fatigue_sym.uncertainty.estimate import Progress
 
 _CLOCKS = frozenset(
-    [
-        "time",
-        "t",
-        "timestamp",
-        "zeit",
-        "temps",
-        "sec",
-        "seconds",
-        "index",
-        "idx",
-        "sample",
-        "samples",
-        "no",
-        "nr",
-        "№",
-        "#",
-        "step",
-        "point",
-        "время",
-        "час",
-    ]
+    (
+        "time t timestamp zeit temps sec seconds index idx sample samples no nr № # step point время час"
+    ).split()
 )
 
 

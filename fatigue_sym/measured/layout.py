@@ -20,29 +20,7 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _BRACKETED_UNIT = re.compile(r"(.*?)\s*(?:\[([^\]]*)\]|\(([^)]*)\))\s*")
 _TRAILING_UNIT = re.compile(r"(.+?)(?:\s*[,/]\s*|[\s_]+(?:in[\s_])?)([^\s_]+)")
 _UNITS = {
-    *[
-        "MPa",
-        "GPa",
-        "kPa",
-        "Pa",
-        "psi",
-        "ksi",
-        "N/mm2",
-        "N/mm^2",
-        "N/mm²",
-        "N/m2",
-        "N/m²",
-        "mm",
-        "cm",
-        "m",
-        "µm",
-        "s",
-        "ms",
-        "cycles",
-        "N",
-        "kN",
-        "-",
-    ],
+    *"MPa GPa kPa Pa psi ksi N/mm2 N/mm^2 N/mm² N/m2 N/m² mm cm m µm s ms cycles N kN -".split(),
     *SPELLINGS,
 }
 _PRESSURES = ("MPa", "GPa", "kPa", "Pa")

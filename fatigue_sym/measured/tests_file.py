@@ -24,20 +24,7 @@ _FAILURE = re.compile(
 _YES = frozenset({"1", "true", "yes", "y", "x", "wahr", "ja", "истина", "да", "так"})
 _NO = frozenset({"0", "false", "no", "n", "falsch", "nein", "ложь", "нет", "ні"})
 _CYCLES = frozenset(
-    [
-        "cycles",
-        "cycle",
-        "life",
-        "nf",
-        "lifetime",
-        "zyklen",
-        "lastspiele",
-        "schwingspiele",
-        "циклы",
-        "циклов",
-        "цикли",
-        "циклів",
-    ]
+    "cycles cycle life nf lifetime zyklen lastspiele schwingspiele циклы циклов цикли циклів".split()
 )
 _STRESS = frozenset(
     ["stress", "sigma", "σ", "σa", "amplitude", "load", "spannung", "напряжение", "напруження"]

@@ -21,9 +21,9 @@ from fatigue_sym.report.document import (
     sentence,
     unit_math,
 )
+from fatigue_sym.report.grids import symbol
 from fatigue_sym.report.of_calculation import closing, given_blocks, prose
 from fatigue_sym.report.steps import StepWriter
-from fatigue_sym.report.tables import symbol
 from fatigue_sym.sheet.sheet import Sheet, calculation_of
 from fatigue_sym.symbolic.latex_symbols import symbols_for
 

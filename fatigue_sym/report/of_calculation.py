@@ -27,9 +27,10 @@ from fatigue_sym.report.document import (
     section,
     sentence,
 )
+from fatigue_sym.report.grids import correlations, givens_grid, symbol
 from fatigue_sym.report.sheet_figures import nominal_values
 from fatigue_sym.report.steps import StepWriter
-from fatigue_sym.report.tables import RunTables, correlations, givens_grid, symbol
+from fatigue_sym.report.tables import RunTables
 from fatigue_sym.sheet.results import Run
 from fatigue_sym.sheet.sheet import Sheet, calculation_of
 from fatigue_sym.sheet.toml_text import texts

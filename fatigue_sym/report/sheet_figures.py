@@ -20,8 +20,9 @@ from fatigue_sym.measured.stress_field import Field
 from fatigue_sym.report import data_figures
 from fatigue_sym.report.document import Figure
 from fatigue_sym.report.drawing import as_math, as_text, with_unit
+from fatigue_sym.report.grids import symbol
 from fatigue_sym.report.steps import StepWriter, arguments
-from fatigue_sym.report.tables import share_ranges, symbol
+from fatigue_sym.report.tables import share_ranges
 from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.results import Result, Run
 from fatigue_sym.sheet.sheet import Sheet, calculation_of

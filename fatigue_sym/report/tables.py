@@ -19,129 +19,21 @@ from fatigue_sym.report.document import (
     plain,
     unit_math,
 )
+from fatigue_sym.report.grids import (
+    MOST_ROWS,
+    axis_title,
+    cut_short,
+    given_value,
+    joined,
+    label,
+    over_axes,
+    symbol,
+)
 from fatigue_sym.report.widths import COLUMN_GAP, TABLE, text_width
-from fatigue_sym.sheet.calculation import Axis, Calculation, Table
-from fatigue_sym.sheet.entries import Given
 from fatigue_sym.sheet.results import LimitResult, Result, Run
 from fatigue_sym.uncertainty.estimate import Estimate
 
-MOST_ROWS = 120
 _BUDGET_ROWS = 15
-
-
-def symbol(calculation: Calculation, name: str) -> Math:
-    """That of a given or a step, of one item such as "p[2]", or of a group such as "m, C"."""
-    if ", " in name:
-        return Math(", ".join(symbol(calculation, part).latex for part in name.split(", ")[:6]), name)
-    base, _, index = name.partition("[")
-    latex = calculation.content.symbols[base]
-    return Math(f"{latex}[{index}" if index else latex, name)
-
-
-def label(axis: Axis, index: int, *, with_unit: bool = False) -> Inline:
-    given = axis.given
-    if given.labels:
-        return given.label(index).replace("_", " ") if given.is_mode else given.label(index)
-    return Amount(_typed(given, index), given.unit) if with_unit else Amount(_typed(given, index))
-
-
-def _joined(parts: Sequence[Inline], joint: str) -> tuple[Inline, ...]:
-    return tuple(itertools.chain.from_iterable((joint, part) for part in parts))[1:]
-
-
-def _typed(given: Given, index: int) -> str:
-    numeral = given.items[index].numeral
-    return numeral.text if len(numeral.text) <= 12 else short(numeral.value, 8)
-
-
-def _given_value(given: Given, index: int) -> str:
-    """As it was typed, if it was; the uncertainty follows the one rule."""
-    u, text = given.u(index), _typed(given, index)
-    if u and (len(given.items[index].numeral.text) > 9 or "e" in text):
-        return with_uncertainty(float(given.items[index].numeral.value), u)
-    return f"{text} ± {short(u, 3)}" if u else text
-
-
-def givens_grid(calculation: Calculation) -> Grid:
-    rows: list[list[Text]] = []
-    for given in calculation.content.givens.values():
-        count = len(given.items)
-        shown: list[Inline] = [
-            given.label(i).replace("_", " ") if given.is_mode else Amount(_given_value(given, i))
-            for i in range(min(count, 6))
-        ]
-        value = _joined([*shown, *[f"… ({count} values)"] * (count > 6)], "; ")
-        law = given.distribution if given.u(0) and given.distribution not in ("normal", "readings") else ""
-        freedom = (
-            f"{short(given.dof, 3)} degrees of freedom" if given.u(0) and math.isfinite(given.dof) else ""
-        )
-        changed = "changed from the sheet" if given.name in calculation.content.changed else ""
-        note = "; ".join(filter(None, (given.about.note, given.about.source, law, freedom, changed)))
-        rows.append([symbol(calculation, given.name), value, unit_math(given.unit), note])
-    return Grid(["", "value", "unit", ""], rows, "lrlw").without_empty_columns()
-
-
-def correlations(calculation: Calculation) -> list[Block]:
-    items: list[Text] = [
-        (
-            "Correlation of ",
-            symbol(calculation, a),
-            " and ",
-            symbol(calculation, b),
-            ": ",
-            Amount(short(r, 6)),
-        )
-        for (a, b), r in calculation.content.correlations.items()
-    ]
-    return [Bullets(items)] if items else []
-
-
-def over_axes(
-    calculation: Calculation, table: Table, cells: Sequence[Inline], caption: Text, width: float = TABLE
-) -> list[Block]:
-    """The last axis runs across where it fits. A long table keeps its first rows, and says so."""
-    *down, across = table.axes
-    heads = [label(across, index, with_unit=True) for index in range(len(across))]
-    widest = [
-        max(map(text_width, [head, *cells[index :: len(across)][:MOST_ROWS]])) + COLUMN_GAP
-        for index, head in enumerate(heads[:40])
-    ]
-    labels = sum(
-        max(text_width(label(axis, i)) for i in range(min(len(axis), MOST_ROWS))) + 2 for axis in down
-    )
-    if not down or sum(widest) + labels > width:
-        down, heads = (
-            list(table.axes),
-            [symbol(calculation, table.name) if table.name in calculation.content.symbols else ""],
-        )
-    places = itertools.islice(itertools.product(*(range(len(axis)) for axis in down)), MOST_ROWS)
-    rows: list[list[Text]] = [
-        [
-            *(label(axis, i) for axis, i in zip(down, place, strict=True)),
-            *cells[row * len(heads) : (row + 1) * len(heads)],
-        ]
-        for row, place in enumerate(places)
-    ]
-    header: list[Text] = [axis_title(calculation, axis) for axis in down]
-    if len(down) < len(table.axes) and not across.given.labels:
-        header += [(symbol(calculation, across.given.name), " = ", heads[0]), *heads[1:]]
-    else:
-        header += heads
-    align = "".join("l" if axis.given.labels else "r" for axis in down) + "r" * len(heads)
-    return [Grid(header, rows, align, caption), *cut_short(len(cells) // len(heads))]
-
-
-def cut_short(count: int) -> list[Block]:
-    return [Paragraph(f"These are the first {MOST_ROWS} of {count} rows; the JSON output has all.")] * (
-        count > MOST_ROWS
-    )
-
-
-def axis_title(calculation: Calculation, axis: Axis) -> Text:
-    given = axis.given
-    if given.labels:
-        return axis.name
-    return (symbol(calculation, given.name), ", " if given.unit else "", unit_math(given.unit))
 
 
 class RunTables:
@@ -299,7 +191,7 @@ class RunTables:
         lines = sorted((cell.budget or {}).items(), key=lambda line: -(line[1].share or 0))
         for key, line in lines[:_BUDGET_ROWS]:
             given = self.calculation.content.givens[key.partition("[")[0]]
-            value = _given_value(given, int(key.partition("[")[2][:-1] or 0))
+            value = given_value(given, int(key.partition("[")[2][:-1] or 0))
             slopes = (
                 Amount("—" if x is None or math.isnan(x) else short(x, 4))
                 for x in (line.sensitivity, line.elasticity)
@@ -405,7 +297,7 @@ class RunTables:
         if not uncertain:
             words = "No given has an uncertainty." + " The results leave out:" * bool(left_out)
             return [Paragraph(words, introduces=bool(left_out)), *([Bullets(left_out)] if left_out else [])]
-        named = _joined([symbol(self.calculation, name) for name in uncertain[:12]], ", ")
+        named = joined([symbol(self.calculation, name) for name in uncertain[:12]], ", ")
         more = f" and {len(uncertain) - 12} more" if len(uncertain) > 12 else ""
         if len(uncertain) < len(givens):
             left_out.append("any error in the other givens")

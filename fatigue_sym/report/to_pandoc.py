@@ -31,7 +31,7 @@ from fatigue_sym.report.document import (
     unit_math,
 )
 from fatigue_sym.report.drawing import WIDTH, image
-from fatigue_sym.report.widths import column_shares
+from fatigue_sym.report.widths import TABLE, column_shares, natural_widths
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _PURPOSES = {"docx": "a Word file", "html": "an HTML file", "pdf": "a PDF file"}
@@ -104,6 +104,9 @@ class _Tree:
             ]
 
         shares = column_shares(grid) if self.kind != "html" else None
+        if self.kind == "docx" and not shares:  # Word would make all columns equally wide.
+            natural = [width + 1.5 for width in natural_widths(grid)]
+            shares = [width / max(sum(natural), 0.85 * TABLE) for width in natural]
         widths = (
             [_element("ColWidth", share) for share in shares]
             if shares
@@ -130,7 +133,11 @@ class _Tree:
             if len(lines) > 1
             else lines[0].replace("&", "", 1)
         )
-        latex += rf"\qquad\text{{({number})}}" if self.kind == "docx" else ""
+        if self.kind == "docx":
+            # Lines in one column, since LibreOffice cannot read Word's marks for alignment.
+            rows = [line.replace("&", "\\text{\u2003}" * line.startswith("&"), 1) for line in lines]
+            latex = r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}" if len(rows) > 1 else rows[0]
+            latex += f"\\text{{\u2003\u2003({number})}}"
         latex = latex.replace(r"& \text", r"& \quad \text") if self.kind == "pdf" else latex
         paragraph = _element("Para", [_element("Math", [_element("DisplayMath"), latex])])
         if self.kind == "html":

@@ -35,20 +35,10 @@ _SIGNS = {
     **dict.fromkeys("()[]|ijl", 0.39),
 }
 _SILENT = frozenset(
-    [
-        r"\mathrm",
-        r"\mathit",
-        r"\mathbf",
-        r"\mathcal",
-        r"\mathsf",
-        r"\boldsymbol",
-        r"\bar",
-        r"\hat",
-        r"\tilde",
-        r"\dot",
-        r"\overline",
-        r"\num",
-    ]
+    (
+        "\\mathrm \\mathit \\mathbf \\mathcal \\mathsf \\boldsymbol \\bar \\hat \\tilde \\dot "
+        "\\overline \\num"
+    ).split()
 )
 _GREEK = re.compile(r"\\(?:[A-Z].*|.*(?:ta|ma|da|ga|ha|pa|on|[hpsx]i|[mna]u|ho|ial))")
 
@@ -120,10 +110,15 @@ def _least_width(text: Text) -> float:
     )
 
 
+def natural_widths(grid: Grid) -> list[float]:
+    columns = zip(*([grid.header] if grid.header else []), *grid.rows, strict=True)
+    return [max(map(text_width, column)) + COLUMN_GAP for column in columns]
+
+
 def column_shares(grid: Grid) -> list[float] | None:
     """Each column's part of the line, or None if the table fits without wrapping."""
     columns = list(zip(*([grid.header] if grid.header else []), *grid.rows, strict=True))
-    natural = [max(map(text_width, column)) + COLUMN_GAP for column in columns]
+    natural = natural_widths(grid)
     if sum(natural) <= TABLE:
         return None
     least = [max(map(_least_width, column)) + COLUMN_GAP for column in columns]

@@ -11,23 +11,7 @@ from fatigue_sym.symbolic.latex_symbols import ACCENTS, FONTS, GREEK
 
 _TOKEN = re.compile(r"\\(?:begin|end)\s*\{\w+\*?\}|\\[A-Za-z]+|\\.|\{,\}|\S", re.DOTALL)
 _IGNORED = {
-    *(
-        f"\\{word}"
-        for word in [
-            ",",
-            ";",
-            ":",
-            "!",
-            "quad",
-            "qquad",
-            "left",
-            "right",
-            "limits",
-            "nolimits",
-            "displaystyle",
-            "textstyle",
-        ]
-    ),
+    *(f"\\{word}" for word in ", ; : ! quad qquad left right limits nolimits displaystyle textstyle".split()),
     *(f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")),
     "\\ ",
     "\\\n",

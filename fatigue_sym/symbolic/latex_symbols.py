@@ -24,26 +24,7 @@ _WITH_ARGUMENT = {*ACCENTS, *FONTS, *_STYLES}
 _ALONE = {
     "_",
     *GREEK.values(),
-    *[
-        "prime",
-        "ast",
-        "star",
-        "circ",
-        "infty",
-        "ell",
-        "max",
-        "min",
-        "lim",
-        "lg",
-        "ln",
-        "log",
-        "partial",
-        "cdot",
-        "pm",
-        "perp",
-        ",",
-        ";",
-    ],
+    *"prime ast star circ infty ell max min lim lg ln log partial cdot pm perp , ;".split(),
 }
 _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 
