@@ -44,6 +44,8 @@ def located(place: object) -> Iterator[None]:
         yield
     except FatigueError as error:
         raise type(error)(f"{place}: {error}") from None
+    except OverflowError:
+        raise LimitError(f"{place}: a number here is past the limit of float64, about 1e308") from None
     except RecursionError:
         raise LimitError(f"{place}: nested past the limit of depth; split it into steps") from None
 

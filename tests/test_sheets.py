@@ -60,6 +60,7 @@ def test_steps_come_in_any_order_and_may_be_functions():
         ('[given]\nx = 1\n[steps]\nx = "2"', "twice"),
         ('[given]\nx = "3 furlongz"', "furlongz"),
         ("[given\nx = 1", "line 1"),
+        ("[given]\nx = { value = 1, u = 1, dof = 1e400 }", "given x.*limit"),
         ("format = 2\n[given]\nx = 1", "later version"),
         ('[given]\nx = { value = 1, symbol = "\\\\input{a}" }', "mathematics"),
     ],

@@ -99,11 +99,13 @@ def power(base: Ball, exponent: Ball) -> Ball:
 def _fractional_power(base: Ball, exponent: Ball) -> Ball:
     if base == 0 and (exponent > 0 or exponent < 0):
         return _ZERO if exponent > 0 else divide(_ONE, _ZERO)
-    if type(base) is fmpq and type(exponent) is fmpq and base > 0 and exponent.q < 100:
+    if type(base) is fmpq and type(exponent) is fmpq and base > 0 and 1 < exponent.q < 100:
         degree = int(exponent.q)
         root = fmpq(base.p.root(degree), base.q.root(degree))
         if root**degree == base:
             return power(root, fmpq(exponent.p))
+    if base < 0 and type(exponent) is fmpq and exponent.q == 1:  # Whole, but too large to count as such.
+        return _fractional_power(-base, exponent) * (-1 if exponent.p % 2 else 1)
     if base < 0 and type(exponent) is arb and exponent.contains_integer():
         raise unsettled("cannot tell whether the exponent of a negative number is whole")
     ends = inside(arb(base), 0, math.inf, bool(exponent > 0), f"{{}} to the power {shown(exponent)}")

@@ -47,11 +47,16 @@ class _Tree:
     def __init__(self, document: Document, kind: str, folder: Path) -> None:
         self.document, self.kind, self.folder, self.counts = document, kind, folder, Counter[str]()
 
+    def math(self, latex: str, style: str) -> Element:
+        if self.kind == "docx":  # LibreOffice keeps only text upright, and takes _ in a name for a subscript.
+            latex = re.sub(r"\\(?:mathrm|operatorname)(\{(?:[A-Za-z0-9,]|\\_)+\})", r"\\text\1", latex)
+        return _element("Math", [_element(style), latex])
+
     def text(self, text: Text) -> list[Element]:
         elements = []
         for part in inlines(text):
             if isinstance(part, Math):
-                elements.append(_element("Math", [_element("InlineMath"), part.latex]))
+                elements.append(self.math(part.latex, "InlineMath"))
             elif isinstance(part, Amount):
                 number = part.typeset(self.document.decimal_comma)
                 number = f"({number})" if part.unit and "±" in number and "(" not in number else number
@@ -139,7 +144,7 @@ class _Tree:
             latex = r"\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}" if len(rows) > 1 else rows[0]
             latex += f"\\text{{\u2003\u2003({number})}}"
         latex = latex.replace(r"& \text", r"& \quad \text") if self.kind == "pdf" else latex
-        paragraph = _element("Para", [_element("Math", [_element("DisplayMath"), latex])])
+        paragraph = _element("Para", [self.math(latex, "DisplayMath")])
         if self.kind == "html":
             return _element(
                 "Div", [["", ["equation"], []], [paragraph, _element("Plain", self.text(f"({number})"))]]

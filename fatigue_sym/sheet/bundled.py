@@ -44,7 +44,7 @@ def copy(name: str, target: Path | None = None) -> list[Path]:
         raise ReadError(f"there is no bundled derivation '{name}'{suggest(name, names())}")
     target = target or Path(f"{name}.toml")
     copies = {target: FOLDER / f"{name}.toml"} | {
-        target.parent / name / file.name: file for file in sorted(FOLDER.glob(f"{name}/*"))
+        target.parent / name / file.name: file for file in sorted(FOLDER.glob(f"{name}/*.csv"))
     }
     for copied, original in copies.items():
         if copied.exists() and (copied is target or copied.read_bytes() != original.read_bytes()):

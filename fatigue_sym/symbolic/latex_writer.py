@@ -13,7 +13,7 @@ from fatigue_sym.symbolic.units import read_unit
 
 RELATIONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "==": "=", "!=": r"\ne"}
 FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor"), "ceil": (r"\lceil ", r"\rceil")}
-_LOOSE = frozenset({"add", "and", "or", *COMPARISONS})
+_LOOSE = frozenset({"add", "if", "and", "or", *COMPARISONS})
 _OPEN_ENDED = frozenset({"series", "over_axis", "diff"})
 _SMALL_NUMBER = re.compile(r"[\d.{},]+|\\infty")
 
