@@ -39,15 +39,16 @@ class LimitError(FatigueError):
 
 @contextmanager
 def located(place: object) -> Iterator[None]:
-    """Put `place` in front of the message of any input error that passes through."""
+    """Put `place` in front of the message of any input error that passes through. It may be empty."""
+    prefix = "" if place == "" else f"{place}: "
     try:
         yield
     except FatigueError as error:
-        raise type(error)(f"{place}: {error}") from None
+        raise type(error)(f"{prefix}{error}") from None
     except OverflowError:
-        raise LimitError(f"{place}: a number here is past the limit of float64, about 1e308") from None
+        raise LimitError(f"{prefix}a number here is past the limit of float64, about 1e308") from None
     except RecursionError:
-        raise LimitError(f"{place}: nested past the limit of depth; split it into steps") from None
+        raise LimitError(f"{prefix}nested past the limit of depth; split it into steps") from None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -100,17 +99,12 @@ class Audit:
         return paragraphs_html(texts) + table_html(["", "printed", "computed", "verdict", ""], rows)
 
 
-def is_audit(sheet: Sheet) -> bool:
-    document = calculation_of(sheet).content.document
-    return bool(document.get("printed") or document.get("identity"))
-
-
 def verify(sheet: Sheet | str | os.PathLike[str], *, progress: Progress | None = None) -> Audit:
     """A verdict on every printed number and identity of a sheet."""
     sheet = sheet if isinstance(sheet, Sheet) else load(sheet)
     calculation = calculation_of(sheet)
     document = calculation.content.document
-    with located(sheet.name) if sheet.name else nullcontext():
+    with located(sheet.name):
         printed, stated = read_printed(calculation), tables(document, "identity")
         if not (printed or stated):
             raise ReadError("there is nothing to verify; add a [printed] table or an [[identity]]")

@@ -88,16 +88,18 @@ def _retyped(text: str) -> Iterator[tuple[str, Fraction]]:
         yield "one wrong digit", changed({place: digit})
 
 
+def _misread(graph: Node, ops: tuple[str, ...], misread: Callable[[Node], Node]) -> list[Node]:
+    return nodes.rewritten([graph], lambda node, rebuilt: misread(rebuilt) if node.op in ops else rebuilt)
+
+
 def _misreadings(printed: Printed, box: Box, slack: Fraction) -> list[str]:
     order, found = nodes.postorder([box.graph]), []
     reach = abs(Fraction(printed.value)) * slack
     for cause, ops, misread in _MISREADINGS:
         if any(node.op in ops for node in order):
-            new: dict[Node, Node] = {}
-            for node in order:
-                rebuilt = make(node.op, *(new[arg] for arg in node.args), data=node.data)
-                new[node] = misread(rebuilt) if node.op in ops else rebuilt
-            value = at_point(Program([new[box.graph]], box.names), [balls.exact(x) for x in box.centre])
+            value = at_point(
+                Program(_misread(box.graph, ops, misread), box.names), [balls.exact(x) for x in box.centre]
+            )
             if side_of(value, (printed.rounding[0] - reach, printed.rounding[1] + reach)) == 0:
                 found.append(cause)
     return found

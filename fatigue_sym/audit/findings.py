@@ -46,12 +46,17 @@ def rank(claim: Claim) -> tuple[float, float]:
     return -max(map(severity, claim.effects.values()), default=0), -severity(claim.error or 0)
 
 
-def findings(claims: Sequence[Claim]) -> tuple[list[Claim], list[Summary]]:
-    tables: dict[str, list[Claim]] = defaultdict(list)
+def by_entry(claims: Sequence[Claim]) -> dict[str, list[Claim]]:
+    """The claims of each printed entry, in the order in which the entries first come."""
+    entries: dict[str, list[Claim]] = defaultdict(list)
     for claim in claims:
-        tables[claim.name].append(claim)
+        entries[claim.name].append(claim)
+    return entries
+
+
+def findings(claims: Sequence[Claim]) -> tuple[list[Claim], list[Summary]]:
     single, summaries = [], []
-    for name, cells in tables.items():
+    for name, cells in by_entry(claims).items():
         wrong = [claim for claim in cells if claim.verdict == "mismatch"]
         digits = sorted(filter(None, map(_right_digits, wrong)))
         if len(digits) >= _FEWEST_SUMMARISED:

@@ -48,7 +48,6 @@ def run(
     if json:
         print_json(outcome.to_json())
         return
-    from fatigue_sym.audit.audit import is_audit
     from fatigue_sym.cli.terminal import show
     from fatigue_sym.report import summary
     from fatigue_sym.report.document import Bullets, Paragraph, section
@@ -59,7 +58,7 @@ def run(
     others = [
         block
         for name in outcome
-        if outcome[name].shape and name not in names and everything
+        if everything and name not in names and outcome[name].shape
         for block in tables.values(name)
     ]
     blocks = [
@@ -75,7 +74,7 @@ def run(
             [*summary.answers(tables, names, with_budgets=True), *summary.limits(tables), *tables.caveats()],
         ),
     ]
-    if is_audit(loaded):
+    if tables.calculation.content.is_audit:
         blocks.append(Paragraph(f"For verdicts on what this sheet claims: fatigue-sym verify {sheet}"))
     show(blocks, outcome.warnings, loaded.title)
 

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -176,7 +176,7 @@ def damage(
         files.check_is_not_input(Path(output), [Path(history)])
     with ExitStack() as stack:
         spools: dict[int, IO[str]] = defaultdict(lambda: stack.enter_context(tempfile.TemporaryFile("w+")))
-        with located(history) if is_file else nullcontext():
+        with located(history if is_file else ""):
             for level, cycles in _counted(_blocks(history, column, decimal, progress, result), nesting):
                 amplitudes, each = reduce(cycles), float(cycles.count[0])
                 parts = miner_damage(each, amplitudes, m, C, ignore_below)

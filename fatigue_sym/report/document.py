@@ -147,14 +147,14 @@ class Document:
         return [block for block in self.blocks if isinstance(block, Figure)]
 
 
-def section(title: str, blocks: Sequence[Block], level: int = 1) -> list[Block]:
+def section(title: str, blocks: Sequence[Block]) -> list[Block]:
     """Nothing, if there are no blocks or they are empty."""
     kept = [
         b
         for b in blocks
         if not (isinstance(b, Bullets) and not b.items) and not (isinstance(b, Grid) and not b.rows)
     ]
-    return [Heading(title, level), *kept] if kept else []
+    return [Heading(title), *kept] if kept else []
 
 
 def sentence(text: str) -> str:

@@ -99,9 +99,7 @@ def correlations(calculation: Calculation) -> list[Block]:
     return [Bullets(items)] if items else []
 
 
-def over_axes(
-    calculation: Calculation, table: Table, cells: Sequence[Inline], caption: Text, width: float = TABLE
-) -> list[Block]:
+def over_axes(calculation: Calculation, table: Table, cells: Sequence[Inline], caption: Text) -> list[Block]:
     """The last axis runs across where it fits. A long table keeps its first rows, and says so."""
     *down, across = table.axes
     heads = [label(across, index, with_unit=True) for index in range(len(across))]
@@ -112,7 +110,7 @@ def over_axes(
     labels = sum(
         max(text_width(label(axis, i)) for i in range(min(len(axis), MOST_ROWS))) + 2 for axis in down
     )
-    if not down or sum(widest) + labels > width:
+    if not down or sum(widest) + labels > TABLE:
         down, heads = (
             list(table.axes),
             [symbol(calculation, table.name) if table.name in calculation.content.symbols else ""],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from fatigue_sym.report.document import Display
@@ -25,16 +25,11 @@ def _pieces(node: Node) -> Sequence[Node]:
 
 
 def _swapped(node: Node, old: Node, new: Node) -> Node:
-    rebuilt: dict[Node, Node] = {}
-    for item in nodes.postorder([node], lambda parent: () if parent is old else parent.args):
-        rebuilt[item] = (
-            new if item is old else make(item.op, *(rebuilt[arg] for arg in item.args), data=item.data)
-        )
-    return rebuilt[node]
+    return nodes.rewritten([node], lambda item, rebuilt: new if item is old else rebuilt)[0]
 
 
 def _grouped(node: Node, write: LatexWriter, room: float) -> Node:
-    """The node with the tail of a long chain of cases, or of a long inner sum or product, as one part."""
+    """The node with the first half of a long inner sum, product or list of arguments as one part."""
     for item in nodes.postorder([node]):
         if (
             item.op in ("add", "mul", "min", "max", "and", "or")
@@ -60,13 +55,11 @@ def _largest_part(piece: Node, write: LatexWriter, room: float, refused: set[Nod
     return max(parts(piece), key=lambda part: math_width(write(part)), default=None)
 
 
-def shortened(
-    node: Node, write: LatexWriter, room: float, stand_in: StandIn, *, may_break: bool = True
-) -> tuple[Node, LatexWriter]:
+def shortened(node: Node, write: LatexWriter, room: float, stand_in: StandIn) -> tuple[Node, LatexWriter]:
     """The node with parts replaced until each piece of it fits, and the writer that knows their stand-ins."""
     refused: set[Node] = set()
     while True:
-        pieces = _pieces(node) if may_break else [node]
+        pieces = _pieces(node)
         allowance = room - 3 * (len(pieces) > 1)
         piece = next((piece for piece in pieces if math_width(write(piece)) > allowance), None)
         if piece is None:
@@ -129,15 +122,19 @@ class Equations:
 
         node, write = shortened(node, write, room, name)
         first, *rest = broken(node, write, room) or write.pieces(node)
-        extra = []
-        for symbol, part in reversed(named):
-            lines, more = self.lines(symbol, part, write)
-            extra += [*displays(lines), *more]
+        extra = [
+            display for symbol, part in reversed(named) for display in self.displays(symbol, part, write)
+        ]
         return [f"{left} &= {first}", *(f"&{line}" for line in rest)], extra
 
+    def stacked(self, equations: Iterable[tuple[str, Node]], write: LatexWriter) -> list[Display]:
+        """Several equations aligned one above the other, and then the parts that they had to name."""
+        laid_out = [self.lines(left, node, write) for left, node in equations]
+        lines = [line for own, _ in laid_out for line in own]
+        return [*displays(lines), *(part for _, parts in laid_out for part in parts)]
+
     def displays(self, left: str, node: Node, write: LatexWriter) -> list[Display]:
-        lines, extra = self.lines(left, node, write)
-        return [*displays(lines), *extra]
+        return self.stacked([(left, node)], write)
 
 
 def displays(lines: Sequence[str]) -> list[Display]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 
 from fatigue_sym.audit.audit import Audit
 from fatigue_sym.audit.claims import VERDICTS, Claim, change_text
+from fatigue_sym.audit.findings import by_entry
 from fatigue_sym.audit.identities import Identity
 from fatigue_sym.report.document import (
     Amount,
@@ -14,7 +15,6 @@ from fatigue_sym.report.document import (
     Bullets,
     Document,
     Grid,
-    Heading,
     Paragraph,
     Text,
     section,
@@ -22,7 +22,7 @@ from fatigue_sym.report.document import (
     unit_math,
 )
 from fatigue_sym.report.grids import symbol
-from fatigue_sym.report.of_calculation import closing, given_blocks, prose
+from fatigue_sym.report.of_calculation import closing, given_blocks, opening, prose
 from fatigue_sym.report.steps import StepWriter
 from fatigue_sym.sheet.sheet import Sheet, calculation_of
 from fatigue_sym.symbolic.latex_symbols import symbols_for
@@ -74,14 +74,6 @@ def _finding(claims: Sequence[Claim]) -> list[Block]:
     return blocks
 
 
-def grouped_findings(audit: Audit) -> dict[str, list[Claim]]:
-    """By printed entry, the largest effect first."""
-    groups: dict[str, list[Claim]] = defaultdict(list)
-    for claim in audit.findings:
-        groups[claim.name].append(claim)
-    return groups
-
-
 def _identity(identity: Identity) -> Paragraph:
     words = [
         sentence(identity.verdict),
@@ -93,7 +85,7 @@ def _identity(identity: Identity) -> Paragraph:
 def finding_blocks(audit: Audit, writer: StepWriter | None = None) -> list[Block]:
     """With a writer, each finding has its equation."""
     blocks: list[Block] = []
-    for claims in grouped_findings(audit).values():
+    for claims in by_entry(audit.findings).values():
         blocks += _finding(claims)
         if writer and (step := writer.calculation.content.steps.get(claims[0].source.table.name)):
             blocks += writer.blocks(step, introduced=False)
@@ -143,11 +135,8 @@ def verdict_blocks(
 ) -> list[Block]:
     """Every entry. A table of many cells takes one row, unless `every_cell` is set."""
     calculation = calculation_of(sheet)
-    entries: dict[str, list[Claim]] = defaultdict(list)
-    for claim in audit.claims:
-        entries[claim.name].append(claim)
     rows: list[list[Text]] = []
-    for name, claims in entries.items():
+    for name, claims in by_entry(audit.claims).items():
         source = claims[0].source
         title = symbol(calculation, source.table.name) if with_symbols else name
         if len(claims) > 6 and not every_cell:
@@ -198,11 +187,7 @@ def audit_document(sheet: Sheet, audit: Audit, *, decimal_comma: bool) -> Docume
     ]
     steps: list[Block] = []
     for step in (content.steps[name] for name in calculation.order):
-        steps += (
-            [Heading(step.about.heading, 2)] * bool(step.about.heading)
-            + prose(step.about.text)
-            + writer.blocks(step)
-        )
+        steps += [*opening(step), *writer.blocks(step)]
     held: list[Block] = []
     for identity in audit.identities:
         held += [_identity(identity), *_sides(identity, writer)] if identity.verdict != "refuted" else []

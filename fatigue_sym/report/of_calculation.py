@@ -6,6 +6,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from fatigue_sym._version import __version__
 from fatigue_sym.catalogue.entries import SOURCES
@@ -31,6 +32,7 @@ from fatigue_sym.report.grids import correlations, givens_grid, symbol
 from fatigue_sym.report.sheet_figures import nominal_values
 from fatigue_sym.report.steps import StepWriter
 from fatigue_sym.report.tables import RunTables
+from fatigue_sym.sheet.entries import Step
 from fatigue_sym.sheet.results import Run
 from fatigue_sym.sheet.sheet import Sheet, calculation_of
 from fatigue_sym.sheet.toml_text import texts
@@ -43,6 +45,11 @@ _LARGEST_DERIVED = 120
 
 def prose(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in re.split(r"\n\s*\n", text) if part.strip()]
+
+
+def opening(step: Step) -> list[Block]:
+    """The heading and the prose that come before a step."""
+    return [*[Heading(step.about.heading, 2)] * bool(step.about.heading), *prose(step.about.text)]
 
 
 def outputs_of(sheet: Sheet) -> list[str]:
@@ -58,7 +65,7 @@ def calculation_document(
     writer = StepWriter(calculation, decimal_comma, nominal_values(run))
     steps: list[Block] = []
     for step in (content.steps[name] for name in calculation.order):
-        steps += [Heading(step.about.heading, 2)] * bool(step.about.heading) + prose(step.about.text)
+        steps += opening(step)
         is_single = step.parameters is None and not calculation.tables[step.name].axes
         steps += writer.blocks(step, tables.amount(run[step.name]) if is_single else None)
         if step.parameters is None and not is_single:
@@ -176,7 +183,7 @@ def closing(sheet: Sheet, writer: StepWriter, settings: str) -> list[Block]:
         + ". "
         + f"{settings}." * bool(settings),
         f"SHA-256 of the sheet: {sheet.checksum}",
-        *(f"SHA-256 of {path.name}: {_checksum(path.read_bytes())}" for path in content.data_files),
+        *(f"SHA-256 of {path.name}: {_checksum(path)}" for path in content.data_files),
         *(f"Changed from the sheet: {name} = {value}" for name, value in sheet.changes.items()),
     ]
     return [
@@ -186,8 +193,9 @@ def closing(sheet: Sheet, writer: StepWriter, settings: str) -> list[Block]:
     ]
 
 
-def _checksum(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def _is_among(source: str, others: Iterable[str]) -> bool:

@@ -16,7 +16,7 @@ from fatigue_sym.report.document import Amount, Block, Bullets, Grid, Paragraph,
 from fatigue_sym.sheet import bundled
 from fatigue_sym.symbolic import nodes
 from fatigue_sym.symbolic.latex_writer import LatexWriter
-from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node, make
+from fatigue_sym.symbolic.nodes import BINDERS, COMPARISONS, Node
 from fatigue_sym.symbolic.reader import read_expression
 from fatigue_sym.symbolic.text_writer import as_text
 
@@ -50,19 +50,17 @@ def _with_named_parts(roots: list[Node]) -> tuple[list[Node], dict[str, Node]]:
     order = nodes.postorder(roots)
     uses = Counter(arg for node in order for arg in node.args)
     bound = {node.args[0].data for node in order if node.op in BINDERS}
-    new: dict[Node, Node] = {}
     parts: dict[str, Node] = {}
-    for node in order:
-        new[node] = make(node.op, *(new[arg] for arg in node.args), data=node.data)
-        if (
-            uses[node] > 1
-            and node.op not in (*COMPARISONS, "neg")
-            and bound.isdisjoint(node.free)
-            and len(as_text(new[node])) > 24
-        ):
-            name = f"T_{len(parts) + 1}"
-            parts[name], new[node] = new[node], nodes.name(name)
-    return [new[root] for root in roots], parts
+
+    def named(node: Node, rebuilt: Node) -> Node:
+        is_shared = uses[node] > 1 and node.op not in (*COMPARISONS, "neg") and bound.isdisjoint(node.free)
+        if not (is_shared and len(as_text(rebuilt)) > 24):
+            return rebuilt
+        name = f"T_{len(parts) + 1}"
+        parts[name] = rebuilt
+        return nodes.name(name)
+
+    return nodes.rewritten(roots, named), parts
 
 
 class _Sensitivities:
@@ -177,18 +175,11 @@ def entry_blocks(formula: Formula, *, latex: bool = False) -> list[Block]:
 def _example(formula: Formula, varied: list[str]) -> list[Block]:
     values = {v.name: formula.example.get(v.name, v.default) for v in formula.inputs}
     value = formula(**values)
-    slopes = {name: formula.diff(name)(**values) for name in varied}
-    rows: list[list[Text]] = [
-        [
-            name,
-            Amount(str(x)),
-            *(
-                (Amount(short(slopes[name], 5)), Amount(short(slopes[name] * float(x or 0) / value, 4)))
-                if name in slopes
-                else ("", "")
-            ),
-        ]
-        for name, x in values.items()
-    ]
+    rows: list[list[Text]] = []
+    for name, x in values.items():
+        rows.append([name, Amount(str(x)), "", ""])
+        if name in varied:
+            slope, elasticity = formula.diff(name)(**values), formula.elasticity(name)(**values)
+            rows[-1][2:] = Amount(short(slope, 5)), Amount(short(elasticity, 4))
     caption = f"{formula.result.name} = {short(value)} {formula.result.unit}".strip()
     return [Grid(["input", "value", "sensitivity", "elasticity"], rows, "lrrr", caption)]

@@ -42,7 +42,7 @@ def figures_of(sheet: Sheet, run: Run, outputs: Sequence[str]) -> list[Figure]:
     """All that apply, or the kinds under `figures` in [report]."""
     calculation = calculation_of(sheet)
     settings = calculation.content.document.get("report", {})
-    with located(f"{sheet.name}: figures in [report]".removeprefix(": ")):
+    with located(sheet.name), located("figures in [report]"):
         choice = settings.get("figures", True)
         kinds = KINDS * choice if isinstance(choice, bool) else texts(settings, "figures")
         if unknown := [kind for kind in kinds if kind not in KINDS]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,6 @@ from fatigue_sym.numeric.program import Program
 from fatigue_sym.report.document import (
     Amount,
     Block,
-    Display,
     Inline,
     Math,
     Paragraph,
@@ -31,7 +30,6 @@ from fatigue_sym.report.widths import LINE, math_width
 from fatigue_sym.sheet.calculation import Calculation
 from fatigue_sym.sheet.entries import Step
 from fatigue_sym.symbolic import nodes
-from fatigue_sym.symbolic.latex_symbols import default_symbol
 from fatigue_sym.symbolic.latex_writer import LatexWriter
 from fatigue_sym.symbolic.lowering import Lowering, Written
 from fatigue_sym.symbolic.nodes import Node, make
@@ -237,14 +235,7 @@ class StepWriter:
         """The two sides of an identity, one above the other."""
         write = replace(self.write, symbols=symbols)
         bodies = [self.unfolded(Step("", side)).body for side in sides]
-        laid_out = [
-            self.equations.lines(rf"\text{{{word}}}", body, write)
-            for word, body in zip(("left", "right"), bodies, strict=True)
-        ]
-        return [
-            *displays([line for own, _ in laid_out for line in own]),
-            *(part for _, parts in laid_out for part in parts),
-        ]
+        return [*self.equations.stacked(zip((r"\text{left}", r"\text{right}"), bodies, strict=True), write)]
 
     def definitions(self) -> list[Block]:
         """The equations of the formulas that were left as calls, and of those that they call."""
@@ -285,7 +276,9 @@ class StepWriter:
             blocks += self.equations.displays(
                 write.symbol(formula.result.name) if is_long else signature, equation.written, write
             )
-            blocks += self._parts(equation.parts.items(), write)
+            if equation.parts:
+                parts = ((write.symbol(name), node) for name, node in equation.parts.items())
+                blocks += [Paragraph("where", introduces=True), *self.equations.stacked(parts, write)]
             calls = (
                 node.data[0]
                 for node in nodes.postorder([equation.written, *equation.parts.values()])
@@ -297,12 +290,3 @@ class StepWriter:
                 if name in FORMULAS and FORMULAS[name] not in queue
             ]
         return blocks
-
-    def _parts(self, parts: Iterable[tuple[str, Node]], write: LatexWriter) -> list[Block]:
-        laid_out = [
-            self.equations.lines(write.symbols.get(name) or default_symbol(name), node, write)
-            for name, node in parts
-        ]
-        lines = [line for own, _ in laid_out for line in own]
-        more: list[Display] = [display for _, extra in laid_out for display in extra]
-        return [Paragraph("where", introduces=True), *displays(lines), *more] if lines else []

@@ -63,12 +63,12 @@ class RunTables:
         """The table of a result over axes."""
         result = self.run[name]
         doubted = [cell in self.run._outcome.doubted for cell in result._table.variables]
+        star, which = ("", "These uncertainties") if all(doubted) else ("*", "* This uncertainty")
         cells = [
-            Amount(self.text(cell) + "*" * (is_doubted and not all(doubted)))
+            Amount(self.text(cell) + star * is_doubted)
             for cell, is_doubted in zip(result.cells, doubted, strict=True)
         ]
         blocks = over_axes(self.calculation, result._table, cells, self.title(name))
-        which = "These uncertainties" if all(doubted) else "* This uncertainty"
         return blocks + [Paragraph(f"{which} cannot be trusted; see the warnings.")] * any(doubted)
 
     def together(self, names: Sequence[str]) -> list[Block]:

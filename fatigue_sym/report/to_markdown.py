@@ -50,15 +50,12 @@ def _starting_a_line(text: str) -> str:
     return re.sub(r"^(\d*)([-+=:.)])(?=\s|$|[-=])", r"\1\\\2", text.strip())
 
 
-def markdown_blocks(
-    blocks: list[Block], decimal_comma: bool = False, folder: str = "", level: int = 1
-) -> str:
-    """`level` is that of the heading above the blocks."""
+def markdown_blocks(blocks: list[Block], decimal_comma: bool = False, folder: str = "") -> str:
     parts, equations = [], 0
     for block in blocks:
         match block:
             case Heading():
-                parts.append(f"{'#' * (block.level + level)} {_escaped(block.text)}")
+                parts.append(f"{'#' * (block.level + 1)} {_escaped(block.text)}")
             case Paragraph():
                 lead = f"**{_escaped(block.lead).strip()}** " if block.lead else ""
                 parts.append(_starting_a_line(lead + markdown_text(block.text, decimal_comma)))

@@ -189,8 +189,7 @@ def _pandoc(arguments: list[str], source: str, folder: Path) -> bytes:
 
 
 def converted(document: Document, kind: str) -> bytes:
-    """`kind` is "docx", "html" or "pdf"."""
-    check_extras(kind)
+    """`kind` is "docx", "html" or "pdf", for which `check_extras` has passed."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         tree = _Tree(document, kind, folder)

@@ -6,6 +6,7 @@ import re
 from collections import deque
 
 from fatigue_sym.report.document import Amount, Grid, Math, Text, inlines
+from fatigue_sym.symbolic.latex_symbols import GREEK
 
 LINE = 33.0
 """For an equation: with its number, it fits a text width of 150 mm in 12 point type."""
@@ -40,7 +41,7 @@ _SILENT = frozenset(
         "\\overline \\num"
     ).split()
 )
-_GREEK = re.compile(r"\\(?:[A-Z].*|.*(?:ta|ma|da|ga|ha|pa|on|[hpsx]i|[mna]u|ho|ial))")
+_ONE_LETTER = {*GREEK.values(), "partial"}
 
 
 def math_width(latex: str) -> float:
@@ -81,7 +82,7 @@ def _item(token: str, tokens: deque[str], spacing: float) -> float:
     if token in _SIGNS:
         return _SIGNS[token] * (spacing if _SIGNS[token] > 1.2 else 1)
     if token[0] == "\\":
-        return 0.7 if _GREEK.fullmatch(token) else 0.52 * len(token[1:]) + 0.3
+        return 0.7 if token[1:] in _ONE_LETTER else 0.52 * len(token[1:]) + 0.3
     return 0.5 if token.isdigit() else 0.86 if token.isupper() or token == "w" else 0.57
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fatigue_sym import files
-from fatigue_sym.audit.audit import is_audit, verify
+from fatigue_sym.audit.audit import verify
 from fatigue_sym.errors import FatigueError, located
 from fatigue_sym.numeric.display import rounded_value
 from fatigue_sym.report.document import Amount, Document
@@ -56,11 +56,11 @@ def write_report(
     sheet = sheet if isinstance(sheet, Sheet) else load(sheet)
     content = calculation_of(sheet).content
     files.check_is_not_input(target, [*filter(None, [sheet.path]), *content.data_files])
-    with located(f"{sheet.name}: [report]".removeprefix(": ")):
+    with located(sheet.name), located("[report]"):
         decimal_comma |= optional(content.document.get("report", {}), "decimal_comma", False)
     if macros:
         return [files.write_file(target, _macros(sheet.run(**settings), decimal_comma))]
-    if is_audit(sheet):
+    if content.is_audit:
         document = audit_document(
             sheet, verify(sheet, progress=settings.get("progress")), decimal_comma=decimal_comma
         )

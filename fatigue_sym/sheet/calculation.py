@@ -52,6 +52,10 @@ class Table:
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes))
 
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        return {axis.name: [axis.given.label(index) for index in range(len(axis))] for axis in self.axes}
+
     def indices(self) -> Iterator[tuple[int, ...]]:
         return itertools.product(*map(range, self.shape))
 

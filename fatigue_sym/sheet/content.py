@@ -52,6 +52,10 @@ class Content:
     def entries(self) -> list[Given | Step]:
         return [*self.givens.values(), *self.steps.values()]
 
+    @property
+    def is_audit(self) -> bool:
+        return bool(self.document.get("printed") or self.document.get("identity"))
+
     def vocabulary(self) -> Vocabulary:
         return Vocabulary(
             self.symbols, [name for name, step in self.steps.items() if step.parameters is not None]

@@ -15,6 +15,7 @@ from fatigue_sym.json_values import strict_json
 from fatigue_sym.notebook import Tex, paragraphs_html, table_html
 from fatigue_sym.numeric.display import short, with_uncertainty
 from fatigue_sym.sheet.calculation import Calculation, Table
+from fatigue_sym.sheet.toml_text import texts
 from fatigue_sym.symbolic.latex_symbols import default_symbol
 from fatigue_sym.uncertainty.estimate import Contribution, Estimate, SobolIndex
 from fatigue_sym.uncertainty.first_order import FirstOrder
@@ -68,9 +69,7 @@ class Result:
     @property
     def axes(self) -> dict[str, list[str]]:
         """The labels along each axis."""
-        return {
-            axis.name: [axis.given.label(index) for index in range(len(axis))] for axis in self._table.axes
-        }
+        return self._table.labels
 
     def _by_input(self, key: str, absent: Any) -> dict[str, Any] | None:
         per_cell: list[dict[str, Any] | None] = [getattr(cell, key) for cell in self.cells]
@@ -273,8 +272,7 @@ class Run(Mapping[str, Result]):
     @property
     def leaves_out(self) -> list[str]:
         """What the sheet says that its uncertainty does not cover."""
-        notes = self._calculation.content.document.get("leaves_out", [])
-        return [notes] if isinstance(notes, str) else list(notes)
+        return list(texts(self._calculation.content.document, "leaves_out"))
 
     def __repr__(self) -> str:
         return "\n".join([*map(repr, self.values()), *map(repr, self.limits.values()), *self.warnings])

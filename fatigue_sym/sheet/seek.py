@@ -53,9 +53,7 @@ class Solution:
         texts = [None if cell is None else str(cell) for cell in self.cells]
         result = {"value": nested(texts, self.table.shape), "unit": self.unit}
         if self.table.axes:
-            result["axes"] = {
-                axis.name: [axis.given.label(i) for i in range(len(axis))] for axis in self.table.axes
-            }
+            result["axes"] = self.table.labels
         return {"results": {self.name: result}, "target": self.target, "warnings": self.warnings}
 
     def __repr__(self) -> str:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -72,7 +71,7 @@ class Sheet:
         self.name, self.changes = name, dict(changes or {})
         self.path: Path | None = None
         self.checksum = hashlib.sha256(repr(document).encode()).hexdigest()
-        with self._located():
+        with located(self.name):
             wanted = {read_name(key): value for key, value in self.changes.items()}
             content = read_content(document, Path(folder), wanted)
             self._calculation = Calculation(content)
@@ -80,14 +79,6 @@ class Sheet:
                 self._replace_steps(content, steps)
             self._check_references(content)
         self.title: str = document.get("title") or Path(name).stem
-
-    @contextmanager
-    def _located(self) -> Iterator[None]:
-        if self.name:
-            with located(self.name):
-                yield
-        else:
-            yield
 
     def _replace_steps(self, content: Content, changes: Mapping[str, Any]) -> None:
         for name, value in changes.items():
@@ -159,7 +150,7 @@ class Sheet:
         bits_for(digits)
         sampling = Sampling(samples, seed, sampler, threads, progress)
         calculation = self._calculation
-        with self._located():
+        with located(self.name):
             outcome = propagate(calculation.model, method, digits, sampling, calculation.margins)
         self._add_givens(outcome, method, digits)
         warnings = [
@@ -195,7 +186,7 @@ class Sheet:
         """The value of a given (or a step) at which a result meets its target: "life=10000 h" or {"life":
         1e4}.
         """
-        with self._located():
+        with located(self.name):
             solution = seek(self._calculation, unknown, target, between, digits)
         found = [cell for cell in solution.cells if cell is not None]
         content = self._calculation.content
@@ -208,7 +199,7 @@ class Sheet:
         """One result as a formula of the givens, for its symbolic derivatives, variance or inverse."""
         calculation = self._calculation
         content = calculation.content
-        with self._located():
+        with located(self.name):
             if name not in calculation.cells:
                 raise ReadError(f"'{name}' is not a step with one value{suggest(name, calculation.cells)}")
         single = [given for given in content.givens.values() if not given.axis and not given.is_mode]

@@ -107,6 +107,17 @@ def postorder(roots: Iterable[Node], children: Callable[[Node], Sequence[Node]] 
     return order
 
 
+def rewritten(roots: Sequence[Node], change: Callable[[Node, Node], Node]) -> list[Node]:
+    """The roots rebuilt from the leaves up, with nothing folded.
+
+    `change` gets each node as it was and with its new arguments, and gives what takes its place.
+    """
+    new: dict[Node, Node] = {}
+    for node in postorder(roots):
+        new[node] = change(node, make(node.op, *(new[arg] for arg in node.args), data=node.data))
+    return [new[root] for root in roots]
+
+
 def build(op: str, *args: Node, data: Any = None) -> Node:
     """Like `make`, but does exact arithmetic on numbers and takes the branch of a settled condition."""
     if op in ("if", "branch") and args[0].op == "number":
